@@ -1,0 +1,27 @@
+import { LRUCache } from 'lru-cache';
+import { compilePattern, type Pattern } from '../../regex/pattern.js';
+import { STRING } from '../types.js';
+import type { Value } from '../values.js';
+
+const MAX_COMPUTED_PATTERNS = 1000;
+
+const computedPatterns = new LRUCache<string, Pattern>({
+  max: MAX_COMPUTED_PATTERNS,
+  memoMethod: (source) => compilePattern(source),
+});
+
+export function computedPattern(source: string): Pattern {
+  return computedPatterns.memo(source);
+}
+
+/** The string operators give false on nil, where a helper would fail. */
+function onText(test: (text: string, other: string) => boolean): (a: Value, b: Value) => boolean {
+  return (a, b) => a !== null && b !== null && test(STRING.accept(a), STRING.accept(b));
+}
+
+export const TEXT_TESTS: ReadonlyMap<string, (a: Value, b: Value) => boolean> = new Map([
+  ['contains', onText((text, part) => text.includes(part))],
+  ['startsWith', onText((text, prefix) => text.startsWith(prefix))],
+  ['endsWith', onText((text, suffix) => text.endsWith(suffix))],
+  ['matches', onText((text, source) => computedPattern(source).test(text))],
+]);
