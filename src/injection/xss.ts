@@ -1,0 +1,42 @@
+import { decodeReferences } from './html-references.js';
+import { type HtmlToken, htmlTokens } from './html-tokens.js';
+import { looksLikeScript } from './script-syntax.js';
+import { hasActiveScheme, isScriptUrl } from './script-urls.js';
+
+const ACTIVE_ELEMENTS = new Set(['script', 'iframe', 'frameset', 'style']);
+// Harmless while bare, as in `List<Object>` or "paste <link> here".
+const LOADING_ELEMENTS = new Set(['object', 'embed', 'applet', 'frame', 'link', 'meta', 'base', 'form']);
+// Browsers keep adding events, so it is the words that are no event that are listed.
+const HANDLER =
+  /^on(?!line$|board|going|ion|ly|set$|shore|site|tario|tolog|ward|e)[a-z]{3,}$|^one(?:rror|n[a-z]+|mptied|xit)$/;
+const ACTIVE_STYLE = /expression\s*\(|(?:java|vb)script:|-moz-binding|behavior\s*:\s*url/i;
+const TAG_AFTER_QUOTE = /[\s/]*>\s*<\/?[a-z]/iy;
+
+/** Whether a URL-decoded value would run script in a page, as text, as an attribute's value or as a URL. */
+export function isCrossSiteScripting(text: string): boolean {
+  if (/[:&]/.test(text) && isScriptUrl(decodeReferences(text))) return true;
+  if (!/[<=]/.test(text)) return false;
+  if (escapesTag(text, '"') || escapesTag(text, "'")) return true;
+  for (const token of htmlTokens(text)) if (isActive(token)) return true;
+  return false;
+}
+
+/** Ending the page's own tag in order to open another gives the intent away, whichever tag that is. */
+function escapesTag(text: string, quote: string): boolean {
+  const at = text.indexOf(quote);
+  if (at < 0 || text.lastIndexOf('<', at) >= 0) return false;
+  TAG_AFTER_QUOTE.lastIndex = at + 1;
+  return TAG_AFTER_QUOTE.test(text);
+}
+
+function isActive(token: HtmlToken): boolean {
+  if (token.kind === 'tag') return token.closing ? token.name === 'script' : ACTIVE_ELEMENTS.has(token.name);
+  const { name, tag } = token;
+  const value = decodeReferences(token.value);
+  if (name === 'style') return ACTIVE_STYLE.test(value) || (tag !== undefined && LOADING_ELEMENTS.has(tag));
+  if (name === 'srcdoc') return true;
+  // Without a tag of the value's own, `name=value` is as likely to be a setting in a sentence.
+  if (tag === undefined) return HANDLER.test(name) ? looksLikeScript(value) : isScriptUrl(value);
+  if (LOADING_ELEMENTS.has(tag) || HANDLER.test(name)) return true;
+  return name !== 'title' && name !== 'alt' && hasActiveScheme(value);
+}
