@@ -5,7 +5,7 @@ import { asKey } from './comparison.js';
 
 /** `owner[key]` when the owner's type was not known at load. */
 export function member(owner: Value, key: Value): Value {
-  if (owner instanceof Map) return owner.get(key) ?? null;
+  if (owner instanceof Map) return owner.get(key) ?? typeOf(owner).zero?.() ?? null;
   if (owner instanceof StringMap) return owner[asKey(key)] ?? '';
   if (Array.isArray(owner)) return element(owner, key);
   if (typeof owner === 'string' && typeof key !== 'string') return element(Buffer.from(owner), key);

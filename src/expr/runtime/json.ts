@@ -17,7 +17,8 @@ export function parseJson(text: string): Value {
 }
 
 export function fromPlain(plain: unknown, depth = 0): Value {
-  if (typeof plain === 'number') return new Float(plain);
+  if (typeof plain === 'number')
+    return Number.isFinite(plain) ? new Float(plain) : fail('a JSON number is too large');
   if (typeof plain !== 'object' || plain === null) return (plain ?? null) as Value;
   if (depth > MAX_DEPTH) fail(`JSON is nested more than ${MAX_DEPTH} deep`);
   if (Array.isArray(plain)) return plain.map((item) => fromPlain(item, depth + 1));

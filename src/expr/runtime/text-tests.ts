@@ -1,18 +1,9 @@
-import { LRUCache } from 'lru-cache';
 import { compilePattern, type Pattern } from '../../regex/pattern.js';
 import { STRING } from '../types.js';
 import type { Value } from '../values.js';
+import { memoize } from './memo.js';
 
-const MAX_COMPUTED_PATTERNS = 1000;
-
-const computedPatterns = new LRUCache<string, Pattern>({
-  max: MAX_COMPUTED_PATTERNS,
-  memoMethod: (source) => compilePattern(source),
-});
-
-export function computedPattern(source: string): Pattern {
-  return computedPatterns.memo(source);
-}
+export const computedPattern: (source: string) => Pattern = memoize(compilePattern);
 
 /** The string operators give false on nil, where a helper would fail. */
 function onText(test: (text: string, other: string) => boolean): (a: Value, b: Value) => boolean {
