@@ -1,3 +1,5 @@
+import { LOADING_ELEMENTS } from './html-elements.js';
+
 export type HtmlToken =
   | { kind: 'tag'; name: string; closing: boolean }
   | {
@@ -10,7 +12,7 @@ export type HtmlToken =
 
 const LETTER = /[a-z]/i;
 const NOT_SPACE = /[^\t\n\f\r ]/g;
-const NOT_SEPARATOR = /[^\t\n\f\r /]/g;
+const SEPARATOR = /[\t\n\f\r /]/;
 const TAG_NAME_END = /[\t\n\f\r />]/g;
 const ATTRIBUTE_NAME_END = /[\t\n\f\r />=]/g;
 const UNQUOTED_END = /[\t\n\f\r >]/g;
@@ -26,12 +28,12 @@ const TAG_NAME_LENGTH = 16;
 export function* htmlTokens(text: string): Generator<HtmlToken> {
   const tagNameEnd = forwardFinder(text, TAG_NAME_END);
   const unquotedEnd = forwardFinder(text, UNQUOTED_END);
-  const nextNonSeparator = forwardFinder(text, NOT_SEPARATOR);
   // Where an attribute may begin, and in which of the value's own tags.
   const due = new Map<number, string | undefined>();
   const expect = (from: number, tag?: string): void => {
-    const start = nextNonSeparator(from);
-    due.set(start, due.get(start) ?? tag);
+    const rival = due.get(from);
+    // Where two readings meet, the more dangerous tag must survive.
+    due.set(from, rival !== undefined && LOADING_ELEMENTS.has(rival) ? rival : (tag ?? rival));
   };
   for (const from of [0, unquotedEnd(0), text.indexOf("'") + 1, text.indexOf('"') + 1]) expect(from);
 
@@ -50,6 +52,10 @@ export function* htmlTokens(text: string): Generator<HtmlToken> {
     if (!due.has(at) || text[at] === '>') continue;
     const tag = due.get(at);
     due.delete(at);
+    if (SEPARATOR.test(text.charAt(at))) {
+      expect(at + 1, tag);
+      continue;
+    }
     const nameEnd = find(text, ATTRIBUTE_NAME_END, at + 1);
     const equals = find(text, NOT_SPACE, nameEnd);
     if (text[equals] !== '=') {

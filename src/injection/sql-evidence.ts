@@ -5,6 +5,7 @@ const WEIGHTS = {
   addedComparison: 2,
   comparisonWithValue: 1,
   constantComparison: 2,
+  addedTautology: 1,
   closesOuterBracket: 1,
   reusesClosingQuote: 1,
   commentAsSpace: 1,

@@ -71,6 +71,7 @@ export class Expression {
     }
     if (!this.evidence.has('connective')) return;
     this.evidence.add('addedComparison');
+    if (left.kind !== 'computed' && unquoted(left) === unquoted(right)) this.evidence.add('addedTautology');
     if (left.kind !== 'name' || right.kind !== 'name') this.evidence.add('comparisonWithValue');
   }
 
@@ -83,6 +84,10 @@ export class Expression {
     if (probe) this.evidence.add(spaced ? 'probeName' : 'probeCall');
     if (known || !spaced) this.last = COMPUTED;
   }
+}
+
+function unquoted({ text }: Operand): string {
+  return text.replace(/['"]/g, '');
 }
 
 function isLiteral({ kind }: Operand): boolean {

@@ -93,6 +93,7 @@ export class Stretch {
       this.evidence.add('connective');
       return 'operand';
     }
+    if (this.cursor.peek(2).text === 'when' && this.cursor.skip('case')) return 'operand';
     const name = this.cursor.takeName();
     if (vocabulary.CONSTANTS.has(name)) return this.accept({ kind: 'constant', text: name });
     if (this.clause === 'tables' && name.split('.').some((part) => vocabulary.CATALOGUES.has(part))) {
@@ -118,6 +119,8 @@ export class Stretch {
     }
     const { kind, text } = cursor.take();
     if (kind === 'cut') return this.readCut(token);
+    // MySQL joins strings that stand side by side.
+    if (kind === 'string' && token.gap !== 'none') return 'operator';
     if (vocabulary.SET_OPERATORS.has(text)) return this.readUnion();
     if (vocabulary.CONNECTIVES.has(text)) {
       evidence.add('connective');

@@ -17,7 +17,7 @@ export const JOINERS = setOf('as then else when on using for offset separator jo
 export const SUFFIXES = setOf('asc desc end isnull notnull');
 
 /** Never a column's name. */
-export const RESERVED = setOf('and or xor where having union from as then else when on into like between');
+export const RESERVED = setOf('and or xor where having union from as then else when on into between');
 
 export const BUILT_INS = setOf(
   `ascii bin cast char char_length chr coalesce concat concat_ws conv convert count current_database

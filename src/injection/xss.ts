@@ -1,14 +1,11 @@
+import { ACTIVE_ELEMENTS, LOADING_ELEMENTS } from './html-elements.js';
 import { decodeReferences } from './html-references.js';
 import { type HtmlToken, htmlTokens } from './html-tokens.js';
 import { looksLikeScript } from './script-syntax.js';
 import { hasActiveScheme, isScriptUrl } from './script-urls.js';
 
-const ACTIVE_ELEMENTS = new Set(['script', 'iframe', 'frameset', 'style']);
-// Harmless while bare, as in `List<Object>` or "paste <link> here".
-const LOADING_ELEMENTS = new Set(['object', 'embed', 'applet', 'frame', 'link', 'meta', 'base', 'form']);
 // Browsers keep adding events, so it is the words that are no event that are listed.
-const HANDLER =
-  /^on(?!line$|board|going|ion|ly|set$|shore|site|tario|tolog|ward|e)[a-z]{3,}$|^one(?:rror|n[a-z]+|mptied|xit)$/;
+const HANDLER = /^on(?!line$|board|going|ion|eself|set$|shore|site|tario|tolog|ward)[a-z]{3,}$/;
 const ACTIVE_STYLE = /expression\s*\(|(?:java|vb)script:|-moz-binding|behavior\s*:\s*url/i;
 const TAG_AFTER_QUOTE = /[\s/]*>\s*<\/?[a-z]/iy;
 

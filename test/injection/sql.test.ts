@@ -46,6 +46,8 @@ const INJECTIONS: Record<string, string[]> = {
   'blind probes': [
     'sleep(5)',
     '1 and sleep (5)',
+    '1 and case 1 when 1 then sleep(5) end',
+    "1 and 1=like('a',hex(randomblob(9)))",
     "1';select pg_sleep(5)--",
     "x' waitfor delay '0:0:5",
     "'||chr(65)||'",
@@ -153,6 +155,8 @@ describe('isSqlInjection', () => {
     ['', 'a ', "' or 1=1--"],
     ['1', ' ', 'or 1=1'],
     ['1', '/**/', 'or 1=1'],
+    ["'", " 'a'", ' or true--'],
+    ['1', ' + interval 0 day', ' or 1=1'],
     ['1', '+0', ' or 1=1'],
     ['1 or ', '(', '1=1'],
     ['1 or ', 'not ', '1=1'],

@@ -50,6 +50,7 @@ const INJECTIONS: Record<string, string[]> = {
   'markup inside markup': [
     '<!--><img src=x onerror=go()>-->',
     '<noscript><p title="</noscript><img src=x onerror=go()>">',
+    '<!--<a/b=--><object data=a.swf>',
     '<a x=<b/y=" onclick=go() ',
   ],
 };
