@@ -22,12 +22,22 @@ function dependsOnRe2(node: PatternNode): boolean {
   return (node.kind === 'anchor' && node.anchor === 'notWordEdge') || children(node).some(dependsOnRe2);
 }
 
+function generateSearch(tree: PatternNode, slots: Int32Array): Search {
+  const source = new MatcherSource(toSteps(tree));
+  const create = new Function('slots', 'tables', 'sets', 'contains', source.text);
+  return create(slots, asciiTables(source.sets), source.sets, contains);
+}
+
 /** Backtracks for a number of steps proportional to the text's length, then hands the text to `fallback`. */
 export function boundedMatcher(tree: PatternNode, captureCount: number, fallback: () => Matcher): Matcher {
-  const source = new MatcherSource(toSteps(tree));
   const slots = new Int32Array(captureCount * 2);
-  const create = new Function('slots', 'tables', 'sets', 'contains', source.text);
-  const search: Search = create(slots, asciiTables(source.sets), source.sets, contains);
+  let search: Search;
+  try {
+    search = generateSearch(tree, slots);
+  } catch (error) {
+    if (error instanceof RangeError) return fallback(); // thousands of optional parts in a row overran the stack
+    throw error;
+  }
 
   function attempt(text: string): boolean | undefined {
     // The generated code reads UTF-16 units, and would take half of an astral character for a whole one.

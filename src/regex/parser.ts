@@ -16,13 +16,17 @@ const ESCAPED_ANCHORS = new Map<string, Anchor>([
   ['\\B', 'notWordEdge'],
 ]);
 
-/** Parses RE2 syntax. Only the groups named in `captured` become captures, numbered as in that list. */
+/**
+ * Parses RE2 syntax. Only the groups named in `captured` become captures, numbered as in that list.
+ * Of several groups with one name, only the last in the text captures, as in CrowdSec.
+ */
 export function parsePattern(source: string, captured: readonly string[] = []): PatternNode {
   if (source.length > MAX_SOURCE_LENGTH) {
     throw new PatternError(`the pattern is longer than ${MAX_SOURCE_LENGTH} characters`);
   }
   const parser = new Parser(source, captured);
-  const tree = parser.choice(0);
+  let tree = parser.choice(0);
+  if (parser.repeatsName) tree = parser.again();
   if (parser.take(')')) parser.fail('unexpected )', Math.max(0, parser.position - 20));
   if (repeatProduct(tree) > MAX_REPEAT)
     throw new PatternError(`repeat counts multiply to over ${MAX_REPEAT}`);
@@ -35,13 +39,22 @@ function repeatProduct(node: PatternNode): number {
 }
 
 class Parser extends Scanner {
+  repeatsName = false;
   private flags = '';
+  private readonly lastGroupAt = new Map<number, number>();
 
   constructor(
     source: string,
     private readonly captured: readonly string[],
   ) {
     super(source);
+  }
+
+  /** A second reading knows from the start which group is the last of its name. */
+  again(): PatternNode {
+    this.position = 0;
+    this.flags = '';
+    return this.choice(0);
   }
 
   choice(depth: number): PatternNode {
@@ -116,10 +129,18 @@ class Parser extends Scanner {
       this.flags = [...new Set(this.flags + on)].filter((flag) => !off?.includes(flag)).join('');
       if (closer === ')') return undefined;
     }
+    const index = name === undefined ? -1 : this.captureIndex(name, start);
     const body = this.choice(depth + 1);
     if (!this.take(')')) this.fail('missing closing )', start);
     this.flags = outerFlags;
-    const index = name === undefined ? -1 : this.captured.indexOf(name);
     return index < 0 ? body : { kind: 'capture', body, index };
+  }
+
+  private captureIndex(name: string, start: number): number {
+    const index = this.captured.indexOf(name);
+    if (index < 0 || start < (this.lastGroupAt.get(index) ?? 0)) return -1;
+    this.repeatsName ||= this.lastGroupAt.has(index);
+    this.lastGroupAt.set(index, start);
+    return index;
   }
 }

@@ -96,7 +96,7 @@ export class Scanner {
   private range(): Range {
     const start = this.position;
     const low = this.char();
-    if (this.sees('-]') || !this.take('-')) return [low, low];
+    if (this.sees('-]') || !this.take('-') || this.done) return [low, low];
     const high = this.char();
     return high >= low ? [low, high] : this.fail('invalid character range', start);
   }

@@ -56,7 +56,7 @@ export class Duration {
     if (nanos < SECOND) return `${sign}${nanos / MILLISECOND}ms`;
     // Past 2^53 a double lands beside whole seconds rather than on them.
     const exact = Number.isSafeInteger(nanos);
-    const whole = exact ? Math.floor(nanos / SECOND) : Math.round(nanos / SECOND);
+    const whole = exact ? (nanos - (nanos % SECOND)) / SECOND : Math.round(nanos / SECOND);
     const hours = whole >= 3600 ? `${Math.floor(whole / 3600)}h` : '';
     const minutes = whole >= 60 ? `${Math.floor(whole / 60) % 60}m` : '';
     return `${sign}${hours}${minutes}${whole % 60}${exact ? fractionText(nanos % SECOND) : ''}s`;
