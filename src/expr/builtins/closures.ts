@@ -1,5 +1,6 @@
 import { add } from '../runtime/arithmetic.js';
 import { compare } from '../runtime/comparison.js';
+import { identities } from '../runtime/identity.js';
 import { ANY, BOOL, INT, listOf, MAP, type Type } from '../types.js';
 import { fail, type Value } from '../values.js';
 
@@ -28,12 +29,13 @@ export function sortBy(list: readonly Value[], keyOf: Closure, order: Value = 'a
 }
 
 function groupBy(list: readonly Value[], keyOf: Closure): Value {
-  const groups = new Map<Value, Value[]>();
+  const identity = identities();
+  const groups = new Map<string, [key: Value, members: Value[]]>();
   for (const [i, item] of list.entries()) {
     const key = keyOf(item, i);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+    if (!groups.get(identity(key))?.[1].push(item)) groups.set(identity(key), [key, [item]]);
   }
-  return groups;
+  return new Map(groups.values());
 }
 
 function reduce(list: readonly Value[], step: Closure, initial?: Value): Value {

@@ -1,7 +1,8 @@
 import { member } from '../runtime/access.js';
 import { MAX_ELEMENTS } from '../runtime/arithmetic.js';
 import { isAscii } from '../runtime/bytes.js';
-import { equals, isIn } from '../runtime/comparison.js';
+import { isIn } from '../runtime/comparison.js';
+import { identities } from '../runtime/identity.js';
 import { parseJson, toJson } from '../runtime/json.js';
 import {
   ANY,
@@ -17,7 +18,7 @@ import {
   type Type,
   typeOf,
 } from '../types.js';
-import { entriesOf, fail, numberOf, type Value } from '../values.js';
+import { entriesOf, fail, type Value } from '../values.js';
 import { sortBy } from './closures.js';
 
 function length(value: Value): number {
@@ -36,22 +37,29 @@ function pairs(map: Value): [Value, Value][] {
 }
 
 export function flatten(list: readonly Value[]): Value[] {
-  return bounded((list as unknown[]).flat(Infinity) as Value[]);
+  const flat: Value[] = [];
+  const add = (item: Value): void => {
+    if (Array.isArray(item)) for (const inner of item) add(inner);
+    else checkLength(flat.push(item));
+  };
+  add(list);
+  return flat;
 }
 
-function bounded(list: Value[]): Value[] {
-  return list.length <= MAX_ELEMENTS ? list : fail(`the list has more than ${MAX_ELEMENTS} elements`);
+function concat(lists: (readonly Value[])[]): Value[] {
+  checkLength(lists.reduce((sum, list) => sum + list.length, 0));
+  return lists.flat();
 }
 
-/** Keeps first occurrences. Strings and numbers, the usual case, take linear time. */
+function checkLength(length: number): void {
+  if (length > MAX_ELEMENTS) fail(`the list has more than ${MAX_ELEMENTS} elements`);
+}
+
+/** Keeps first occurrences. */
 export function unique(list: readonly Value[]): Value[] {
-  const scalars = new Set<Value>();
-  const others: Value[] = [];
-  return list.filter((item) => {
-    const key = typeof item === 'bigint' ? item : (numberOf(item) ?? item);
-    if (typeof key !== 'object') return !scalars.has(key) && scalars.add(key);
-    return !others.some((other) => equals(other, item)) && others.push(item);
-  });
+  const identity = identities();
+  const seen = new Set<string>();
+  return list.filter((item) => seen.size < seen.add(identity(item)).size);
 }
 
 const TYPE_NAMES = new Map(
@@ -71,7 +79,7 @@ export const COLLECTION_BUILTINS: Functions = {
   reverse: fn([LIST], sameList, (list) => list.toReversed()),
   uniq: fn([LIST], sameList, unique),
   sort: fn([LIST, optional(STRING)], sameList, (list, order) => sortBy(list, (item) => item, order)),
-  concat: fn([LIST, rest()], LIST, (list, others) => bounded([list, ...others.map(LIST.accept)].flat())),
+  concat: fn([LIST, rest()], LIST, (list, others) => concat([list, ...others.map(LIST.accept)])),
   flatten: fn([LIST], LIST, flatten),
   keys: fn([ANY], LIST, (map) => pairs(map).map(([key]) => key)),
   values: fn([ANY], LIST, (map) => pairs(map).map(([, value]) => value)),

@@ -62,5 +62,7 @@ function compileClosureCall(context: Context, node: NodeOf<'call'>): Code {
     `(${item}, ${index}, ${accumulator}) => ${builtin.tests ? coerce(context, body, BOOL, closure.at) : body.js}`,
     ...(third ? [context.compile(third).js] : []),
   ];
-  return { js: callJs(context, builtin.run, ...args), type: builtin.result(element, body.type) };
+  const js = callJs(context, builtin.run, ...args);
+  const type = builtin.result(element, body.type);
+  return { js: type.kind === 'list' ? `${context.allowance()}.charge(${js})` : js, type };
 }

@@ -64,11 +64,12 @@ function compileMember(context: Context, owner: Code, { key: keyNode, at }: Link
 function declared(type: Type, sort: 'field' | 'method', name: string, at: number): Callable {
   const found = (sort === 'field' ? type.fields : type.methods)?.get(name);
   if (found) return found;
+  const written = sort === 'method' ? `${name}()` : name;
   const known = [
     ...(type.fields?.keys() ?? []),
     ...[...(type.methods?.keys() ?? [])].map((method) => `${method}()`),
   ];
-  throw new CompileError(`${type.name} has no ${sort} ${name}${didYouMean(name, known)}`, at);
+  throw new CompileError(`${type.name} has no ${sort} ${name}${didYouMean(written, known)}`, at);
 }
 
 function nilAccess(name: string): Value {

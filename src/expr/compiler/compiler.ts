@@ -10,6 +10,9 @@ import { compileChain } from './chains.js';
 import { type Code, type Context, coerce } from './context.js';
 import { compileBinary, compileLogic, compileUnary } from './operators.js';
 
+/** `a < b < c` compiles `b` twice, so a short source can still double at each level. */
+const MAX_NODES = 200_000;
+
 /**
  * Checks a syntax tree and turns it into a JavaScript function. A rule's text enters the generated source
  * only as a JSON string or a number; its names become generated ones, and all else is passed in by value.
@@ -19,6 +22,7 @@ export class Compiler implements Context {
   private readonly temporaries: string[] = [];
   private scope = new Map<string, Code>();
   private depth = 0;
+  private nodes = 0;
   private usesAllowance = false;
 
   constructor(readonly functions: ReadonlyMap<string, Callable>) {}
@@ -70,9 +74,12 @@ export class Compiler implements Context {
   }
 
   compile(node: Node): Code {
-    if (++this.depth > MAX_DEPTH) throw new CompileError(`nested more than ${MAX_DEPTH} deep`, node.at);
+    const levels = node.kind === 'chain' ? node.links.length : 1;
+    this.depth += levels;
+    if (this.depth > MAX_DEPTH) throw new CompileError(`nested more than ${MAX_DEPTH} deep`, node.at);
+    if (++this.nodes > MAX_NODES) throw new CompileError('the expression is too large', node.at);
     const code = this.compileNode(node);
-    this.depth--;
+    this.depth -= levels;
     return code;
   }
 

@@ -1,5 +1,15 @@
 import { compilePattern, type Pattern, PatternError } from '../../regex/pattern.js';
-import { add, divide, multiply, negate, power, range, remainder, subtract } from '../runtime/arithmetic.js';
+import {
+  add,
+  divide,
+  multiply,
+  negate,
+  power,
+  range,
+  remainder,
+  signable,
+  subtract,
+} from '../runtime/arithmetic.js';
 import { asKey, compare, equals, isIn } from '../runtime/comparison.js';
 import { TEXT_TESTS } from '../runtime/text-tests.js';
 import { DURATION, NAMED_INT, TIME } from '../runtime/time-types.js';
@@ -37,13 +47,14 @@ const NON_NUMERIC_RESULTS = new Map<string, Type>([
 ]);
 
 const isUnknown = (type: Type): boolean => type.kind === 'any';
+const isMap = (type: Type): boolean => type.kind === 'map' || type.kind === 'stringMap';
 const isNumber = (type: Type): boolean => isNumeric(type) || type === NAMED_INT;
 
 export function compileUnary(context: Context, { operator, operand, at }: NodeOf<'unary'>): Code {
   const code = context.compile(operand);
   if (operator === '!') return { js: `(!${coerce(context, code, BOOL, at)})`, type: BOOL };
   if (code.type !== DURATION) coerce(context, code, FLOAT, at);
-  return operator === '+' ? code : { js: callJs(context, negate, code.js), type: code.type };
+  return { js: callJs(context, operator === '+' ? signable : negate, code.js), type: code.type };
 }
 
 /** As in expr-lang, the last operand is returned without being checked. */
@@ -95,11 +106,8 @@ export function compileBinary(context: Context, node: NodeOf<'binary'>): Code {
 function comparable(a: Type, b: Type): boolean {
   if ([a, b].some(({ kind }) => kind === 'any' || kind === 'nil') || (isNumber(a) && isNumber(b)))
     return true;
-  return a.kind === 'struct'
-    ? a.name === b.name
-    : a.kind.toLowerCase().endsWith('map')
-      ? b.element !== undefined
-      : a.kind === b.kind;
+  if (isMap(a) && isMap(b)) return true;
+  return a.kind === b.kind && (a.kind !== 'struct' || a.name === b.name);
 }
 
 function arithmeticType(operator: string, a: Type, b: Type): Type | undefined {

@@ -56,17 +56,28 @@ export function remainder(a: Value, b: Value): Int {
   return b === 0 ? fail('division by zero') : onInts(a, b, Number(a) % Number(b), (x, y) => x % y);
 }
 
-export function negate(value: Value): Value {
-  return multiply(value, -1);
+/** The operand of a unary plus or minus. */
+export function signable(value: Value): Value {
+  if (value instanceof Duration || numberOf(value) !== undefined) return value;
+  return fail(`expected a number, got ${typeOf(value).name}`);
 }
 
-/** Counts the elements that one run of an expression creates, so that nested ranges cannot fill the heap. */
+export function negate(value: Value): Value {
+  return multiply(signable(value), -1);
+}
+
+/** Counts the elements that one run of an expression creates, so that nested loops cannot fill the heap. */
 export class Allowance {
   private left = MAX_ELEMENTS;
 
   spend(elements: number): void {
     this.left -= elements;
     if (this.left < 0) fail(`the expression creates more than ${MAX_ELEMENTS} elements`);
+  }
+
+  charge(list: Value[]): Value[] {
+    this.spend(list.length);
+    return list;
   }
 }
 

@@ -1,11 +1,11 @@
 import { Duration } from '../../time/duration.js';
 import { Time } from '../../time/time.js';
 import { typeOf } from '../types.js';
-import { entriesOf, fail, isInt, numberOf, StringMap, type Value } from '../values.js';
+import { entriesOf, Float, fail, isInt, numberOf, StringMap, type Value } from '../values.js';
 import { compareBytes } from './bytes.js';
 
 export function equals(a: Value, b: Value): boolean {
-  if (a === b) return true;
+  if (a === b) return !(a instanceof Float && Number.isNaN(a.value));
   if (a === null || b === null || typeof a === 'string' || typeof b === 'string') return false;
   const order = orderOf(a, b);
   if (order !== undefined) return order === 0;

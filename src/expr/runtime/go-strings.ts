@@ -33,9 +33,16 @@ export function splitAfter(text: string, separator: string, limit = -1): string[
   return split(text, separator, limit).map((part, i, all) => (i < all.length - 1 ? part + separator : part));
 }
 
+/** Two fields of one line could otherwise multiply into gigabytes. */
+const MAX_GROWTH = 10_000_000;
+
 export function replace(text: string, old: string, replacement: string, limit = -1): string {
   const parts = old === '' ? ['', ...text, ''] : text.split(old);
-  if (limit < 0 || parts.length - 1 <= limit) return parts.join(replacement);
+  const count = limit < 0 ? parts.length - 1 : Math.min(limit, parts.length - 1);
+  if (count * (replacement.length - old.length) > MAX_GROWTH) {
+    fail(`the result is over ${MAX_GROWTH} characters longer than the text`);
+  }
+  if (count === parts.length - 1) return parts.join(replacement);
   return [parts.slice(0, limit + 1).join(replacement), ...parts.slice(limit + 1)].join(old);
 }
 

@@ -1,9 +1,16 @@
-import { compilePattern, type Pattern } from '../../regex/pattern.js';
+import { compilePattern, type Pattern, PatternError } from '../../regex/pattern.js';
 import { STRING } from '../types.js';
-import type { Value } from '../values.js';
+import { fail, type Value } from '../values.js';
 import { memoize } from './memo.js';
 
-export const computedPattern: (source: string) => Pattern = memoize(compilePattern);
+export const computedPattern: (source: string) => Pattern = memoize((source) => {
+  try {
+    return compilePattern(source);
+  } catch (error) {
+    if (error instanceof PatternError) fail(`invalid pattern: ${error.message}`);
+    throw error;
+  }
+});
 
 /** The string operators give false on nil, where a helper would fail. */
 function onText(test: (text: string, other: string) => boolean): (a: Value, b: Value) => boolean {

@@ -59,7 +59,10 @@ function readToken(source: string, at: number): Token {
 
 function numberValue(text: string, at: number): Value {
   if (/^0[xob]$/i.test(text)) throw new CompileError('the number has no digits', at);
-  if (!/^0x/i.test(text) && /[.e]/i.test(text)) return new Float(Number(text));
+  if (!/^0x/i.test(text) && /[.e]/i.test(text)) {
+    if (Number(text) === Infinity) throw new CompileError('the number is too large', at);
+    return new Float(Number(text));
+  }
   if (BigInt(text) >= 2n ** 63n) throw new CompileError('the number does not fit in 64 bits', at);
   return intOf(BigInt(text));
 }
