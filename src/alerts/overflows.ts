@@ -1,0 +1,51 @@
+import { compareBytes } from '../expr/runtime/bytes.js';
+import type { Alert, AlertEvent } from '../model/alert.js';
+import { type Event, Overflow } from '../rules/event.js';
+import type { FullBucket } from '../scenarios/bucket-set.js';
+import type { AlertContext } from './context.js';
+import { isSimulated, type Simulation } from './simulation.js';
+import { sourcesOf } from './sources.js';
+
+export interface AlertSettings {
+  context: AlertContext;
+  simulation: Simulation;
+}
+
+/** One alert for each source of a full bucket. Undefined if its events name nobody. */
+export function describeOverflow(
+  { scenario, bucket, at }: FullBucket,
+  settings: AlertSettings,
+): Overflow | undefined {
+  const sources = sourcesOf(scenario, bucket.queue);
+  if (sources.size === 0) return undefined;
+  const { name, spec } = scenario;
+  const who = sources.size === 1 ? [...sources.keys()][0] : `${sources.size} sources`;
+  const extent = `${bucket.count} events over ${at.since(bucket.first)}`;
+  const shared: Omit<Alert, 'source' | 'decisions'> = {
+    kind: 'crowdsec',
+    scenario: name,
+    scenarioVersion: scenario.version,
+    scenarioHash: scenario.hash,
+    message: `${spec.scope.type} ${who} performed '${name}' (${extent}) at ${bucket.last}`,
+    startAt: bucket.first.toRfc3339(),
+    stopAt: at.toRfc3339(),
+    capacity: spec.capacity,
+    leakSpeed: String(spec.leakspeed ?? '0s'),
+    eventsCount: bucket.count,
+    events: bucket.queue.map(summarize),
+    context: settings.context.collect(bucket.queue),
+    remediation: scenario.remediation,
+    simulated: isSimulated(settings.simulation, name),
+  };
+  const alerts = [...sources.values()].map((source) => ({ ...shared, source, decisions: [] }));
+  return new Overflow(alerts, sources, spec.reprocess, bucket.key);
+}
+
+function summarize({ meta, marshaledTime, time }: Event): AlertEvent {
+  return {
+    timestamp: marshaledTime || time.toRfc3339(),
+    meta: Object.keys(meta)
+      .sort(compareBytes)
+      .map((key) => ({ key, value: meta[key] ?? '' })),
+  };
+}

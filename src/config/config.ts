@@ -1,0 +1,98 @@
+import { existsSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { UserError } from '../text/user-error.js';
+import { readWithOverlay, type Variables } from '../yaml/overlay.js';
+import type { Place } from '../yaml/place.js';
+import { validate } from '../yaml/schema.js';
+import { configSchema, type ServerSettings, type Settings, serverSchema } from './schema.js';
+import { shippedPath } from './shipped.js';
+
+const SYSTEM_CONFIG = '/etc/weir/config.yaml';
+const DEFAULT_API = { host: '127.0.0.1', port: 8080 };
+const DEFAULT_SPOE = { host: '127.0.0.1', port: 9000 };
+
+/** All absolute. */
+export interface Paths {
+  configFile: string;
+  configFolder: string;
+  dataFolder: string;
+  database: string;
+  hubFolder: string;
+  hubIndex: string;
+  patternFolder: string;
+  simulation: string;
+  profiles: string;
+  context: string;
+  acquisitionFile: string;
+  acquisitionFolder: string;
+  credentials: string;
+}
+
+/** Plain data, so that it can be sent to a thread. */
+export interface Config extends Omit<Settings, 'api'> {
+  paths: Paths;
+  api: { client: Settings['api']['client']; server: ServerSettings };
+}
+
+/** The file asked for, or else that of `$WEIR_CONFIG`, the system's, or the defaults that Weir ships. */
+export function findConfigFile(asked: string | undefined, variables: Variables = process.env): string {
+  const named = asked ?? variables.WEIR_CONFIG;
+  if (!named) return existsSync(SYSTEM_CONFIG) ? SYSTEM_CONFIG : shippedPath('config/config.yaml');
+  if (existsSync(named)) return resolve(named);
+  throw new UserError(
+    `the configuration file ${named} does not exist; name another with -c, or none for the defaults`,
+  );
+}
+
+export function loadConfig(file: string, variables: Variables = process.env): Config {
+  const document = readWithOverlay(file, variables);
+  const settings = validate(document, configSchema);
+  const { client } = settings.api;
+  // As in CrowdSec, credentials without a server section describe an agent of another machine's API.
+  const server = settings.api.server ?? {
+    ...serverSchema.parse({}),
+    enable: client.credentials_path === undefined,
+  };
+  if (!server.listen_socket) server.listen_uri ??= DEFAULT_API;
+  if (settings.remediation && !settings.remediation.listen_unix)
+    settings.remediation.listen_tcp ??= DEFAULT_SPOE;
+  return {
+    ...settings,
+    api: { client, server },
+    paths: resolvePaths(settings, resolve(file), document.place),
+  };
+}
+
+function resolvePaths(settings: Settings, configFile: string, place: Place): Paths {
+  const { config_paths: given, crowdsec_service: service, api, db_config: database } = settings;
+  const configFolder = resolve(given.config_dir ?? dirname(configFile));
+  const orInConfigFolder = (path: string | undefined, name: string): string =>
+    resolve(path || join(configFolder, name));
+  const existing = (path: string | undefined, ...keys: string[]): string | undefined =>
+    !path || existsSync(path)
+      ? path
+      : place.at(...keys).fail(`${resolve(path)} does not exist; create it or remove ${keys.at(-1)}`);
+  const dataFolder = orInConfigFolder(given.data_dir, 'data');
+  const hubFolder = orInConfigFolder(given.hub_dir, 'hub');
+  const profiles = orInConfigFolder(
+    existing(api.server?.profiles_path, 'api', 'server', 'profiles_path'),
+    'profiles.yaml',
+  );
+  const context = existing(service.console_context_path, 'crowdsec_service', 'console_context_path');
+  return {
+    configFile,
+    configFolder,
+    dataFolder,
+    // db_path may name CrowdSec's own database, which Weir must never write to.
+    database: resolve(database.db_path ? dirname(database.db_path) : dataFolder, 'weir.db'),
+    hubFolder,
+    hubIndex: resolve(given.index_path ?? join(hubFolder, '.index.json')),
+    patternFolder: orInConfigFolder(given.pattern_dir, 'patterns'),
+    simulation: orInConfigFolder(given.simulation_path, 'simulation.yaml'),
+    profiles: existsSync(profiles) ? profiles : shippedPath('config/profiles.yaml'),
+    context: orInConfigFolder(context, 'console/context.yaml'),
+    acquisitionFile: orInConfigFolder(service.acquisition_path, 'acquis.yaml'),
+    acquisitionFolder: orInConfigFolder(service.acquisition_dir, 'acquis.d'),
+    credentials: orInConfigFolder(api.client.credentials_path, 'local_api_credentials.yaml'),
+  };
+}

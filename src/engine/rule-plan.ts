@@ -1,0 +1,79 @@
+import { existsSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { z } from 'zod';
+import type { Paths } from '../config/config.js';
+import { shippedPath } from '../config/shipped.js';
+import { type RuleFile, stagedFilesIn, yamlFilesIn } from '../rules/rule-files.js';
+import { listFolder, MIB, readTextFile } from '../text/text-file.js';
+import { readYamlFile } from '../yaml/documents.js';
+import { isYamlMap } from '../yaml/overlay.js';
+
+/** The files that make up a rule set. */
+export interface RulePlan {
+  /** Loaded over Weir's base patterns. */
+  patterns: string[];
+  parsers: RuleFile[];
+  scenarios: RuleFile[];
+  postoverflows: RuleFile[];
+  contexts: { path: string; shape: 'hub item' | 'console' }[];
+  simulation?: string;
+  /** The hub's version of each scenario file, by its hash. */
+  versions: ReadonlyMap<string, string>;
+}
+
+/** A folder with a first stage of its own, such as a CrowdSec installation, is a whole rule set. */
+export function usesBuiltInRules({ configFolder }: Paths): boolean {
+  return yamlFilesIn(join(configFolder, 'parsers/s00-raw')).length === 0;
+}
+
+export function planRules(paths: Paths): RulePlan {
+  const own = (name: string): string => join(paths.configFolder, name);
+  const flatFilesIn = (folder: string): RuleFile[] => yamlFilesIn(folder).map((path) => ({ path }));
+  const withBuiltIn = (name: string, filesIn: (folder: string) => RuleFile[]): RuleFile[] => {
+    const installed = filesIn(own(name));
+    if (!usesBuiltInRules(paths)) return installed;
+    const taken = new Set(installed.flatMap(shortNames));
+    return [...installed, ...filesIn(shippedPath(name)).filter(({ path }) => !taken.has(stem(path)))];
+  };
+  return {
+    patterns: listFolder(paths.patternFolder),
+    parsers: withBuiltIn('parsers', stagedFilesIn),
+    scenarios: withBuiltIn('scenarios', flatFilesIn),
+    postoverflows: stagedFilesIn(own('postoverflows')),
+    contexts: [
+      ...yamlFilesIn(own('contexts')).map((path) => ({ path, shape: 'hub item' as const })),
+      ...(existsSync(paths.context) ? [{ path: paths.context, shape: 'console' as const }] : []),
+    ],
+    simulation: paths.simulation,
+    versions: scenarioVersions(paths.hubIndex),
+  };
+}
+
+function stem(path: string): string {
+  return basename(path).replace(/\.ya?ml$/, '');
+}
+
+/** A built-in file is named after the hub item it stands in for, and steps aside for any rule of that name. */
+function shortNames({ path }: RuleFile): string[] {
+  const names = readYamlFile(path, () => undefined).map(({ value }) =>
+    isYamlMap(value) ? String(value.name) : '',
+  );
+  return [stem(path), ...names.map((name) => basename(name))];
+}
+
+const indexSchema = z.object({
+  scenarios: z.record(
+    z.string(),
+    z.object({ versions: z.record(z.string(), z.object({ digest: z.string() })) }),
+  ),
+});
+
+function scenarioVersions(indexPath: string): Map<string, string> {
+  try {
+    const { scenarios } = indexSchema.parse(JSON.parse(readTextFile(indexPath, 256 * MIB)));
+    const versions = Object.values(scenarios).flatMap((item) => Object.entries(item.versions));
+    return new Map(versions.map(([version, { digest }]) => [digest, version]));
+  } catch {
+    return new Map(); // A version only labels an alert: rules run the same without an index.
+  }
+}

@@ -1,0 +1,58 @@
+import { AlertContext } from '../alerts/context.js';
+import type { AlertSettings } from '../alerts/overflows.js';
+import { loadSimulation, NO_SIMULATION } from '../alerts/simulation.js';
+import type { Config } from '../config/config.js';
+import { shippedPath } from '../config/shipped.js';
+import { GrokLibrary } from '../parsers/grok.js';
+import { Stages } from '../parsers/stages.js';
+import { Environment, type EnvironmentOptions } from '../rules/environment.js';
+import { loadScenarios, type Scenario } from '../scenarios/scenario.js';
+import { listFolder } from '../text/text-file.js';
+import type { UserError } from '../text/user-error.js';
+import { attempt, type OnError } from '../yaml/documents.js';
+import { planRules, type RulePlan } from './rule-plan.js';
+
+/** Everything that turns lines into alerts, compiled. */
+export interface RuleSet extends AlertSettings {
+  environment: Environment;
+  parsers: Stages;
+  scenarios: Scenario[];
+  postoverflows: Stages;
+  /** Why each broken rule was left out. */
+  faults: UserError[];
+}
+
+export function loadRules(plan: RulePlan, environment: Environment, maxContextBytes?: number): RuleSet {
+  const faults: UserError[] = [];
+  const onError: OnError = (error) => faults.push(error);
+  const base = new GrokLibrary();
+  for (const path of new Set([...listFolder(shippedPath('config/patterns')), ...plan.patterns])) {
+    attempt(() => base.loadFile(path, onError), onError);
+  }
+  const context = new AlertContext(environment, maxContextBytes);
+  for (const { path, shape } of plan.contexts) context.load(path, shape, onError);
+  return {
+    environment,
+    parsers: new Stages(environment, base.copy()).load(plan.parsers, onError),
+    scenarios: loadScenarios(plan.scenarios, plan.versions, environment, onError),
+    postoverflows: new Stages(environment, base).load(plan.postoverflows, onError),
+    context,
+    // Not a fault to pass over: without this file, scenarios meant to be simulated would ban.
+    simulation: plan.simulation ? loadSimulation(plan.simulation) : NO_SIMULATION,
+    faults,
+  };
+}
+
+export type Surroundings = Pick<EnvironmentOptions, 'clock' | 'logger' | 'history' | 'nameServer'>;
+
+export function environmentFor(
+  { paths, crowdsec_service: service }: Config,
+  surroundings: Surroundings,
+): Environment {
+  return new Environment({ ...surroundings, dataFolder: paths.dataFolder, dnsCache: service.dns_cache });
+}
+
+export function loadConfiguredRules(config: Config, surroundings: Surroundings): RuleSet {
+  const maxContextBytes = config.crowdsec_service.console_context_value_length || undefined;
+  return loadRules(planRules(config.paths), environmentFor(config, surroundings), maxContextBytes);
+}

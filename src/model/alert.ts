@@ -1,0 +1,50 @@
+import type { DecisionRequest } from './decision.js';
+
+export interface Pair {
+  key: string;
+  value: string;
+}
+
+/** Whom an alert is about. */
+export interface Source {
+  scope: string;
+  value: string;
+  ip?: string;
+  range?: string;
+  asNumber?: string;
+  asName?: string;
+  country?: string;
+  latitude?: number;
+  longitude?: number;
+}
+
+export interface AlertEvent {
+  timestamp: string;
+  meta: Pair[];
+}
+
+/** A recognised attack, or an administrator's act. Times are RFC 3339, in the offset that the log used. */
+export interface Alert {
+  kind: string;
+  scenario: string;
+  scenarioVersion: string;
+  scenarioHash: string;
+  message: string;
+  source: Source;
+  startAt: string;
+  stopAt: string;
+  capacity: number;
+  leakSpeed: string;
+  eventsCount: number;
+  events: AlertEvent[];
+  context: Pair[];
+  remediation: boolean;
+  simulated: boolean;
+  decisions: DecisionRequest[];
+  /** The agent that sent it, unless it was made here. */
+  machine?: string;
+}
+
+export function pairValue(pairs: readonly Pair[], key: string): string {
+  return pairs.find((pair) => pair.key === key)?.value ?? '';
+}

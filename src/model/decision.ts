@@ -1,0 +1,60 @@
+import { formatAddress } from '../net/address.js';
+import { formatCidr, isSingleAddress, type Network, parseNetwork } from '../net/network.js';
+
+/** What is to be done with whom, and why. */
+export interface Verdict {
+  origin: string;
+  scenario: string;
+  type: string;
+  scope: string;
+  value: string;
+  simulated: boolean;
+}
+
+/** A decision that is not stored yet. It lasts from its alert's `stopAt`. */
+export interface DecisionRequest extends Verdict {
+  durationMillis: number;
+}
+
+export interface Decision extends Verdict {
+  id: number;
+  /** In milliseconds since 1970. */
+  until: number;
+}
+
+/** One entry of the numbered log that every consumer of decisions follows. */
+export interface DecisionChange {
+  number: number;
+  added: boolean;
+  at: number;
+  decision: Decision;
+}
+
+const KNOWN_SCOPES = new Map(['Ip', 'Range', 'Country', 'AS'].map((scope) => [scope.toLowerCase(), scope]));
+
+export function normalScope(scope: string): string {
+  return KNOWN_SCOPES.get(scope.toLowerCase()) ?? scope;
+}
+
+export function isNetworkScope(scope: string): boolean {
+  return scope === 'Ip' || scope === 'Range';
+}
+
+export function networkOfTarget({ scope, value }: Pick<Verdict, 'scope' | 'value'>): Network | undefined {
+  return isNetworkScope(scope) ? parseNetwork(value) : undefined;
+}
+
+export function networkText(scope: string, network: Network): string {
+  return scope === 'Ip' && isSingleAddress(network) ? formatAddress(network.base) : formatCidr(network);
+}
+
+/** The one spelling of a scope and value. Undefined if the scope needs an address and the value is none. */
+export function normalTarget(
+  written: Pick<Verdict, 'scope' | 'value'>,
+): Pick<Verdict, 'scope' | 'value'> | undefined {
+  const scope = normalScope(written.scope);
+  if (!isNetworkScope(scope))
+    return { scope, value: scope === 'Country' ? written.value.toUpperCase() : written.value };
+  const network = parseNetwork(written.value);
+  return network && { scope, value: networkText(scope, network) };
+}

@@ -1,0 +1,84 @@
+import { basename } from 'node:path';
+import type { Environment } from '../rules/environment.js';
+import type { Event } from '../rules/event.js';
+import { checkFormat, inLoadOrder, type RuleFile } from '../rules/rule-files.js';
+import { attempt, type OnError, readYamlFile, type YamlDocument } from '../yaml/documents.js';
+import { createEnrichers } from './enrichers.js';
+import type { GrokLibrary } from './grok.js';
+import { type ParseObserver, type ParserNode, runNode } from './node.js';
+import { compileNode, type NodeContext } from './node-compiler.js';
+import { DroppedEvent } from './statics.js';
+
+interface Stage {
+  name: string;
+  nodes: ParserNode[];
+}
+
+/** The parsers, or the postoverflows: stages that an event must pass one after another. */
+export class Stages {
+  private readonly stages: Stage[] = [];
+  private readonly context: NodeContext;
+
+  constructor(environment: Environment, library: GrokLibrary) {
+    const advance = (event: Event): void => {
+      event.stage = this.stages[this.indexOf(event.stage) + 1]?.name ?? event.stage;
+    };
+    this.context = { environment, library, enrichers: createEnrichers(environment), advance };
+  }
+
+  get isEmpty(): boolean {
+    return this.stages.length === 0;
+  }
+
+  get nodes(): ParserNode[] {
+    return this.stages.flatMap((stage) => stage.nodes);
+  }
+
+  /** A broken document is left out. */
+  load(files: readonly RuleFile[], onError: OnError): this {
+    for (const { path, stage = '' } of inLoadOrder(files)) {
+      for (const document of readYamlFile(path, onError))
+        attempt(() => this.add(document, stage, basename(path)), onError);
+    }
+    return this;
+  }
+
+  /** A stage exists once it has a node. */
+  add(document: YamlDocument, stage: string, defaultName: string, position: 'first' | 'last' = 'last'): void {
+    checkFormat(document);
+    const node = compileNode(document, { stage, defaultName, depth: 0 }, this.context);
+    const existing = this.stages[this.indexOf(stage)];
+    if (existing) existing.nodes[position === 'first' ? 'unshift' : 'push'](node);
+    else this.stages.push({ name: stage, nodes: [node] });
+    this.stages.sort((a, b) => (a.name < b.name ? -1 : 1));
+  }
+
+  /** Whether the event passed every stage. */
+  run(event: Event, observer?: ParseObserver): boolean {
+    event.stage = this.stages[0]?.name ?? '';
+    try {
+      for (const stage of this.stages) {
+        if (event.stage !== stage.name) continue;
+        if (!runStage(stage, event, observer)) return false;
+        event.passedAllStages = stage === this.stages.at(-1);
+      }
+    } catch (error) {
+      if (!(error instanceof DroppedEvent)) throw error;
+    }
+    return event.passedAllStages;
+  }
+
+  private indexOf(name: string): number {
+    return this.stages.findIndex((stage) => stage.name === name);
+  }
+}
+
+function runStage({ name, nodes }: Stage, event: Event, observer: ParseObserver | undefined): boolean {
+  let anySucceeded = false;
+  for (const node of nodes) {
+    const succeeded = runNode(node, event, observer);
+    anySucceeded ||= succeeded;
+    if ((succeeded && node.advance) || event.stage !== name) break;
+  }
+  return anySucceeded;
+}

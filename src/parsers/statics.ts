@@ -1,0 +1,79 @@
+import { fixedText } from '../expr/runtime/float-text.js';
+import { typeOf } from '../expr/types.js';
+import { Float, isInt, type Value } from '../expr/values.js';
+import type { Environment } from '../rules/environment.js';
+import type { Event } from '../rules/event.js';
+import { didYouMean } from '../text/spelling.js';
+import type { Place } from '../yaml/place.js';
+import type { Enricher } from './enrichers.js';
+import type { StaticSpec } from './node-schema.js';
+import { mapSetter, type Setter, setSourceAddress, targetSetter } from './targets.js';
+
+/** Thrown to stop parsing an event, which then counts as unparsed. */
+export class DroppedEvent extends Error {}
+
+export interface StaticContext {
+  environment: Environment;
+  enrichers: ReadonlyMap<string, Enricher>;
+}
+
+/** How a string or a number is stored. */
+export function scalarText(value: Value): string | undefined {
+  if (typeof value === 'string') return value;
+  return isInt(value) ? String(value) : value instanceof Float ? fixedText(value.value) : undefined;
+}
+
+export function compileStatics(
+  specs: StaticSpec[],
+  place: Place,
+  context: StaticContext,
+): (event: Event) => void {
+  const statics = specs.map((spec, i) => compileStatic(spec, place.at(i), context));
+  return (event) => {
+    for (const apply of statics) apply(event);
+  };
+}
+
+function compileStatic(spec: StaticSpec, place: Place, context: StaticContext): (event: Event) => void {
+  const set = destination(spec, place, context);
+  const { value, expression, method } = spec;
+  const takesEmpty = method === 'ParseDate';
+  if (value) return (event) => set(event, value);
+  if (!expression) {
+    if (!method && value === undefined) place.fail('a static needs a value or an expression');
+    return (event) => (takesEmpty ? set(event, '') : undefined);
+  }
+  const { environment } = context;
+  const evaluate = environment.compile(expression, place.at('expression'));
+  let hasWarned = false;
+  return (event) => {
+    const result = evaluate(event);
+    if (result === undefined) return;
+    const text =
+      scalarText(result) ??
+      (result === null || result instanceof Map || Array.isArray(result) ? '' : undefined);
+    if (text === undefined) {
+      const message = `${place}: a static cannot store a ${typeOf(result).name}, so the line is dropped`;
+      if (!hasWarned) environment.logger.warn(`${message} (reported once)`);
+      hasWarned = true;
+      throw new DroppedEvent(message);
+    }
+    if (text !== '' || takesEmpty) set(event, text);
+  };
+}
+
+function destination(spec: StaticSpec, place: Place, { environment, enrichers }: StaticContext): Setter {
+  // CrowdSec loads these two mistakes, and hub rules hold them.
+  const inert = (message: string): Setter => {
+    environment.logger.warn(`${place}: this static does nothing: ${message}`);
+    return () => undefined;
+  };
+  const { method, target } = spec;
+  if (method)
+    return enrichers.get(method) ?? inert(`unknown method ${method}${didYouMean(method, enrichers.keys())}`);
+  const setsAddress = !spec.parsed && (spec.meta === 'source_ip' || target?.endsWith('Meta.source_ip'));
+  if (setsAddress && !environment.keepsQuirks) return setSourceAddress;
+  for (const map of ['parsed', 'meta', 'enriched'] as const) if (spec[map]) return mapSetter(map, spec[map]);
+  if (!target) return place.fail('a static needs one of method, parsed, meta, enriched, target');
+  return targetSetter(target) ?? inert(`"${target}" is not a text field of the event`);
+}

@@ -1,0 +1,52 @@
+import { parseAddress } from '../net/address.js';
+import { NetworkMap } from '../net/network-map.js';
+import type { Environment } from '../rules/environment.js';
+import type { Event } from '../rules/event.js';
+import type { Place } from '../yaml/place.js';
+import type { WhitelistSpec } from './node-schema.js';
+
+export interface Whitelist {
+  readonly reason: string;
+  /** Marks the event if it is listed, and says whether it was. */
+  apply(event: Event): boolean;
+}
+
+/** Undefined for a whitelist without entries. */
+export function compileWhitelist(
+  spec: WhitelistSpec,
+  place: Place,
+  environment: Environment,
+): Whitelist | undefined {
+  const ranges = [...spec.ip, ...spec.cidr];
+  if (ranges.length + spec.expression.length === 0) return undefined;
+  const networks = new NetworkMap<true>();
+  for (const range of ranges) networks.set(range, true);
+  const tests = spec.expression.map((source, i) => environment.compile(source, place.at('expression', i)));
+
+  const isListed = (addressText = ''): boolean => {
+    const address = parseAddress(addressText);
+    return address !== undefined && networks.covering(address).length > 0;
+  };
+  const hits = (event: Event): boolean => {
+    const { overflow, meta } = event;
+    if (
+      ranges.length > 0 &&
+      (overflow ? [...overflow.sources.keys()].some(isListed) : isListed(meta.source_ip))
+    ) {
+      return true;
+    }
+    for (const test of tests) {
+      const result = test(event);
+      if (result === true || result === undefined) return result === true;
+    }
+    return false;
+  };
+  return {
+    reason: spec.reason,
+    apply(event) {
+      if (!hits(event)) return false;
+      event.whitelistReason ??= spec.reason;
+      return true;
+    },
+  };
+}
