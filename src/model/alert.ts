@@ -1,4 +1,4 @@
-import type { DecisionRequest } from './decision.js';
+import type { Decision, DecisionRequest } from './decision.js';
 
 export interface Pair {
   key: string;
@@ -43,6 +43,42 @@ export interface Alert {
   decisions: DecisionRequest[];
   /** The agent that sent it, unless it was made here. */
   machine?: string;
+}
+
+export interface StoredAlert extends Omit<Alert, 'decisions'> {
+  id: number;
+  uuid: string;
+  createdAt: number;
+  /** For one that was deleted, `until` is when. */
+  decisions: Decision[];
+}
+
+/** An alert that only carries decisions, such as an administrator's. */
+export function bareAlert(
+  kind: string,
+  scenario: string,
+  source: Source,
+  at: string,
+  decisions: DecisionRequest[],
+): Alert {
+  return {
+    kind,
+    scenario,
+    scenarioVersion: '',
+    scenarioHash: '',
+    message: scenario,
+    source,
+    startAt: at,
+    stopAt: at,
+    capacity: 0,
+    leakSpeed: '0',
+    eventsCount: Math.max(1, decisions.length),
+    events: [],
+    context: [],
+    remediation: true,
+    simulated: false,
+    decisions,
+  };
 }
 
 export function pairValue(pairs: readonly Pair[], key: string): string {

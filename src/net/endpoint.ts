@@ -1,6 +1,3 @@
-import type { AddressInfo, Server } from 'node:net';
-import { describeError, UserError } from '../text/user-error.js';
-
 export interface Endpoint {
   host: string;
   port: number;
@@ -15,23 +12,4 @@ export function parseEndpoint(text: string): Endpoint | undefined {
 
 export function formatEndpoint({ host, port }: Endpoint): string {
   return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
-}
-
-/** Resolves to the bound endpoint, which differs when the port is 0. `setting` is the key that changes it. */
-export function listen(server: Server, endpoint: Endpoint, setting: string): Promise<Endpoint> {
-  return new Promise((resolve, reject) => {
-    const refuse = (error: Error): void => reject(listenError(error, formatEndpoint(endpoint), setting));
-    server.once('error', refuse).listen(endpoint, () => {
-      server.off('error', refuse);
-      resolve({ host: endpoint.host, port: (server.address() as AddressInfo).port });
-    });
-  });
-}
-
-export function listenError(error: NodeJS.ErrnoException, place: string, setting: string): UserError {
-  const advice =
-    error.code === 'EADDRINUSE'
-      ? `stop the program that listens there, or change ${setting}`
-      : `change ${setting}`;
-  return new UserError(`cannot listen on ${place}: ${describeError(error)}; ${advice}`);
 }

@@ -1,0 +1,42 @@
+import { isSingleAddress, type Network, parseNetwork } from '../net/network.js';
+import { NetworkMap } from '../net/network-map.js';
+
+export interface AllowlistItem {
+  /** An address or a range. */
+  value: string;
+  comment: string;
+  createdAt: number;
+  expiresAt: number | undefined;
+}
+
+export interface Allowlist {
+  name: string;
+  description: string;
+  createdAt: number;
+  updatedAt: number;
+  items: AllowlistItem[];
+}
+
+/** Finds the items that protect an address, or any part of a range. */
+export class AllowlistIndex {
+  private readonly entries = new NetworkMap<{ reason: string; expiresAt: number }[]>();
+
+  constructor(lists: readonly Allowlist[]) {
+    for (const { name, items } of lists) {
+      for (const { value, comment, expiresAt = Infinity } of items) {
+        const network = parseNetwork(value);
+        const entry = { reason: `${value} from ${name}${comment && ` (${comment})`}`, expiresAt };
+        if (network) this.entries.set(network, [...(this.entries.get(network) ?? []), entry]);
+      }
+    }
+  }
+
+  /** One line of text for each such item. */
+  reasons(network: Network, now: number): string[] {
+    const covering = this.entries.covering(network.base, network.prefix);
+    const overlapping = isSingleAddress(network)
+      ? covering
+      : [...new Set([...covering, ...this.entries.within(network)])];
+    return overlapping.flat().flatMap(({ reason, expiresAt }) => (expiresAt > now ? reason : []));
+  }
+}

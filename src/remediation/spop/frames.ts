@@ -1,0 +1,111 @@
+import { type Data, ProtocolError, pairBytes, Reader, STATUS } from './wire.js';
+
+export const FRAME = {
+  fragment: 0,
+  haproxyHello: 1,
+  haproxyDisconnect: 2,
+  notify: 3,
+  agentHello: 101,
+  agentDisconnect: 102,
+  ack: 103,
+} as const;
+
+export const LENGTH_BYTES = 4;
+export const FINAL_FLAG = 1;
+/** The most that Weir agrees to. HAProxy offers its `tune.bufsize` less four. */
+export const MAX_FRAME_BYTES = 1024 * 1024;
+const MIN_FRAME_BYTES = 256;
+
+const SET_VARIABLE = Buffer.of(1, 3, 2); // the action, its count of arguments, and the scope `txn`
+const NO_IDS = Buffer.of(0, 0);
+
+/** One message of a NOTIFY frame. An argument is decoded when it is asked for. */
+export class Message {
+  readonly name: string;
+  private readonly count: number;
+  private readonly start: number;
+
+  /** Leaves `reader` after the message, having checked all of it. */
+  constructor(private readonly reader: Reader) {
+    this.name = reader.text();
+    this.count = reader.byte();
+    this.start = reader.at;
+    for (let i = 0; i < this.count; i++) {
+      reader.skip(reader.varint());
+      reader.skipData();
+    }
+  }
+
+  /** Null if it is absent. */
+  argument(name: string): Data {
+    const reader = new Reader(this.reader.bytes, this.start, this.reader.end);
+    for (let i = 0; i < this.count; i++) {
+      const length = reader.varint();
+      const at = reader.skip(length);
+      let isWanted = length === name.length;
+      for (let j = 0; isWanted && j < length; j++) isWanted = reader.bytes[at + j] === name.charCodeAt(j);
+      if (isWanted) return reader.data();
+      reader.skipData();
+    }
+    return null;
+  }
+}
+
+/** The actions of an ACK that set these transaction variables. */
+export function setVariables(variables: Readonly<Record<string, string>>): Buffer {
+  return Buffer.concat(
+    Object.entries(variables).flatMap(([name, value]) => [SET_VARIABLE, pairBytes(name, value)]),
+  );
+}
+
+/** `ids` are the stream and frame ids as they came, which may be too wide for a number. */
+export function frame(type: number, ids: Buffer, payload: Buffer): Buffer {
+  const bytes = Buffer.allocUnsafe(LENGTH_BYTES + 5 + ids.length + payload.length);
+  bytes.writeUInt32BE(bytes.length - LENGTH_BYTES);
+  bytes[LENGTH_BYTES] = type;
+  bytes.writeUInt32BE(FINAL_FLAG, LENGTH_BYTES + 1);
+  bytes.set(ids, LENGTH_BYTES + 5);
+  bytes.set(payload, LENGTH_BYTES + 5 + ids.length);
+  return bytes;
+}
+
+export function disconnectFrame(status: number, message: string): Buffer {
+  return frame(
+    FRAME.agentDisconnect,
+    NO_IDS,
+    Buffer.concat([pairBytes('status-code', status), pairBytes('message', message)]),
+  );
+}
+
+export interface Handshake {
+  reply: Buffer;
+  maxFrameBytes: number;
+  isHealthCheck: boolean;
+}
+
+export function answerHello(offer: ReadonlyMap<string, Data>): Handshake {
+  const [versions, size, capabilities] = ['supported-versions', 'max-frame-size', 'capabilities'].map((key) =>
+    offer.get(key),
+  );
+  if (typeof versions !== 'string')
+    throw new ProtocolError(STATUS.noVersion, 'HELLO has no supported-versions');
+  if (typeof size !== 'number') throw new ProtocolError(STATUS.noFrameSize, 'HELLO has no max-frame-size');
+  if (typeof capabilities !== 'string')
+    throw new ProtocolError(STATUS.noCapabilities, 'HELLO has no capabilities');
+  if (!versions.split(',').some((version) => /^2\.\d+$/.test(version.trim()))) {
+    throw new ProtocolError(STATUS.badVersion, 'Weir speaks version 2.0');
+  }
+  if (size < MIN_FRAME_BYTES)
+    throw new ProtocolError(STATUS.badFrameSize, `max-frame-size is under ${MIN_FRAME_BYTES}`);
+  const maxFrameBytes = Math.min(size, MAX_FRAME_BYTES);
+  const agreed = [
+    pairBytes('version', '2.0'),
+    pairBytes('max-frame-size', maxFrameBytes),
+    pairBytes('capabilities', 'pipelining'),
+  ];
+  return {
+    reply: frame(FRAME.agentHello, NO_IDS, Buffer.concat(agreed)),
+    maxFrameBytes,
+    isHealthCheck: offer.get('healthcheck') === true,
+  };
+}

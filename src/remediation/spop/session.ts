@@ -1,0 +1,135 @@
+import { describeError } from '../../text/user-error.js';
+import {
+  answerHello,
+  disconnectFrame,
+  FINAL_FLAG,
+  FRAME,
+  frame,
+  LENGTH_BYTES,
+  MAX_FRAME_BYTES,
+  Message,
+} from './frames.js';
+import { ProtocolError, Reader, STATUS } from './wire.js';
+
+/** Gives the actions of the ACK. There must be one at least: early HAProxy 3.1 stalls on none. */
+export type Responder = (messages: Message[]) => Buffer | Promise<Buffer>;
+
+export interface Peer {
+  send(bytes: Buffer): void;
+  /** `fault` is absent when the end is an orderly one. */
+  close(fault?: string): void;
+}
+
+/** The agent's side of one SPOP 2.0 connection. It does no I/O of its own. */
+export class Session {
+  private maxFrameBytes: number | undefined;
+  private unread: Buffer[] = [];
+  private unreadBytes = 0;
+  private neededBytes = LENGTH_BYTES;
+  private replies: Buffer[] = [];
+  private isClosed = false;
+
+  constructor(
+    private readonly peer: Peer,
+    private readonly respond: Responder,
+  ) {}
+
+  get hasGreeted(): boolean {
+    return this.maxFrameBytes !== undefined;
+  }
+
+  /** All the frames that `chunk` completes are answered in one write. */
+  receive(chunk: Buffer): void {
+    if (this.isClosed) return;
+    this.unread.push(chunk);
+    this.unreadBytes += chunk.length;
+    if (this.unreadBytes < this.neededBytes) return;
+    try {
+      this.readFrames(this.unread.length === 1 ? chunk : Buffer.concat(this.unread));
+      this.flush();
+    } catch (error) {
+      this.disconnect(error instanceof ProtocolError ? error.status : STATUS.unknown, describeError(error));
+    }
+  }
+
+  disconnect(status: number, message: string): void {
+    if (this.isClosed) return;
+    this.replies.push(disconnectFrame(status, message.slice(0, 200)));
+    this.close(status === STATUS.normal ? undefined : message);
+  }
+
+  private readFrames(bytes: Buffer): void {
+    let at = 0;
+    for (this.neededBytes = LENGTH_BYTES; !this.isClosed && bytes.length - at >= LENGTH_BYTES; ) {
+      const length = bytes.readUInt32BE(at);
+      const limit = this.maxFrameBytes ?? MAX_FRAME_BYTES;
+      if (length > limit)
+        throw new ProtocolError(
+          STATUS.frameTooBig,
+          `a frame of ${length} bytes is over the limit of ${limit}`,
+        );
+      const end = at + LENGTH_BYTES + length;
+      if (end > bytes.length) {
+        this.neededBytes = end - at;
+        break;
+      }
+      this.handle(new Reader(bytes, at + LENGTH_BYTES, end));
+      at = end;
+    }
+    this.unreadBytes = bytes.length - at;
+    this.unread = this.unreadBytes > 0 ? [bytes.subarray(at)] : [];
+  }
+
+  private handle(reader: Reader): void {
+    const type = reader.byte();
+    const flags = reader.bytes.readUInt32BE(reader.skip(4));
+    const idsStart = reader.at;
+    reader.varint();
+    reader.varint();
+    if (type === FRAME.haproxyDisconnect) {
+      this.disconnect(STATUS.normal, 'normal');
+    } else if (this.hasGreeted === (type === FRAME.haproxyHello)) {
+      throw new ProtocolError(STATUS.invalidFrame, 'HELLO must be the first frame, and only the first');
+    } else if (type === FRAME.fragment || (type <= FRAME.notify && !(flags & FINAL_FLAG))) {
+      throw new ProtocolError(STATUS.fragmentation, 'Weir does not take fragmented frames');
+    } else if (type === FRAME.haproxyHello) {
+      this.greet(reader);
+    } else if (type === FRAME.notify) {
+      this.acknowledge(reader.bytes.subarray(idsStart, reader.at), reader);
+    }
+  }
+
+  private greet(reader: Reader): void {
+    const { reply, maxFrameBytes, isHealthCheck } = answerHello(reader.pairs());
+    this.maxFrameBytes = maxFrameBytes;
+    this.replies.push(reply);
+    if (isHealthCheck) this.close();
+  }
+
+  private acknowledge(ids: Buffer, reader: Reader): void {
+    const messages: Message[] = [];
+    while (!reader.isDone) messages.push(new Message(reader));
+    const actions = this.respond(messages);
+    if (!(actions instanceof Promise)) {
+      this.replies.push(frame(FRAME.ack, ids, actions));
+      return;
+    }
+    actions.then(
+      (late) => this.isClosed || this.peer.send(frame(FRAME.ack, ids, late)),
+      (error) => this.disconnect(STATUS.unknown, describeError(error)),
+    );
+  }
+
+  private flush(): void {
+    const { replies } = this;
+    if (replies.length === 0) return;
+    this.replies = [];
+    this.peer.send(replies.length === 1 ? (replies[0] as Buffer) : Buffer.concat(replies));
+  }
+
+  private close(fault?: string): void {
+    this.flush();
+    this.isClosed = true;
+    this.peer.close(fault);
+  }
+}

@@ -1,0 +1,132 @@
+import type { Kysely } from 'kysely';
+import { type Allowlist, AllowlistIndex, type AllowlistItem } from '../model/allowlist.js';
+import { networkText } from '../model/decision.js';
+import { type Network, parseNetwork } from '../net/network.js';
+import { didYouMean } from '../text/spelling.js';
+import { UserError } from '../text/user-error.js';
+import { endDecisions } from './change-log.js';
+import { type Database, readCounter, type Writer } from './database.js';
+import { containment } from './network-key.js';
+import type { Tables } from './tables.js';
+
+export type NewAllowlistItem = Omit<AllowlistItem, 'createdAt'>;
+
+export class Allowlists {
+  private cached: { revision: number; index: AllowlistIndex } | undefined;
+
+  constructor(private readonly database: Database) {}
+
+  /** Without the items that have expired. */
+  list(): Promise<Allowlist[]> {
+    return readLists(this.database.db, this.database.now);
+  }
+
+  /** The lists as they stand in `writer`'s transaction. */
+  async indexIn({ db, now }: Writer): Promise<AllowlistIndex> {
+    const revision = await readCounter(db, 'access');
+    if (this.cached?.revision !== revision)
+      this.cached = { revision, index: new AllowlistIndex(await readLists(db, now)) };
+    return this.cached.index;
+  }
+
+  create(name: string, description: string): Promise<void> {
+    return this.database.write(async (writer) => {
+      const { db, now } = writer;
+      const row = { name, description, created_at: now, updated_at: now };
+      const made = await db
+        .insertInto('allowlists')
+        .values(row)
+        .onConflict((conflict) => conflict.doNothing())
+        .executeTakeFirst();
+      if (!made.numInsertedOrUpdatedRows) throw new UserError(`the allowlist "${name}" exists already`);
+      await writer.accessChanged();
+    });
+  }
+
+  delete(name: string): Promise<void> {
+    return this.change(name, async ({ db }) => {
+      await db.deleteFrom('allowlist_items').where('list', '=', name).execute();
+      await db.deleteFrom('allowlists').where('name', '=', name).execute();
+    });
+  }
+
+  /** An item that is there already gets the new comment and expiry. Every decision that touches one ends. */
+  add(name: string, items: NewAllowlistItem[]): Promise<{ endedDecisions: number }> {
+    return this.change(name, async (writer) => {
+      let endedDecisions = 0;
+      for (const { value, comment, expiresAt } of items) {
+        const network = networkFrom(value);
+        const details = { comment, expires_at: expiresAt ?? null };
+        await writer.db
+          .insertInto('allowlist_items')
+          .values({ list: name, value: networkText('Ip', network), created_at: writer.now, ...details })
+          .onConflict((conflict) => conflict.columns(['list', 'value']).doUpdateSet(details))
+          .execute();
+        for (const covers of [true, false]) {
+          endedDecisions += await endDecisions(writer, () => containment('network', { network, covers }));
+        }
+      }
+      return { endedDecisions };
+    });
+  }
+
+  /** Returns how many of the values were on the list. */
+  remove(name: string, values: string[]): Promise<number> {
+    const texts = values.map((value) => networkText('Ip', networkFrom(value)));
+    return this.change(name, async ({ db }) => {
+      const result = await db
+        .deleteFrom('allowlist_items')
+        .where('list', '=', name)
+        .where('value', 'in', texts)
+        .executeTakeFirst();
+      return Number(result.numDeletedRows);
+    });
+  }
+
+  private change<T>(name: string, work: (writer: Writer) => Promise<T>): Promise<T> {
+    return this.database.write(async (writer) => {
+      const names = (await writer.db.selectFrom('allowlists').select('name').execute()).map(
+        (row) => row.name,
+      );
+      if (!names.includes(name))
+        throw new UserError(`there is no allowlist "${name}"${didYouMean(name, names)}`);
+      await writer.db
+        .updateTable('allowlists')
+        .set({ updated_at: writer.now })
+        .where('name', '=', name)
+        .execute();
+      await writer.accessChanged();
+      return work(writer);
+    });
+  }
+}
+
+function networkFrom(value: string): Network {
+  const network = parseNetwork(value);
+  if (!network) throw new UserError(`"${value}" is not an IP address or range`);
+  return network;
+}
+
+async function readLists(db: Kysely<Tables>, now: number): Promise<Allowlist[]> {
+  const lists = await db.selectFrom('allowlists').selectAll().orderBy('name').execute();
+  const items = await db
+    .selectFrom('allowlist_items')
+    .selectAll()
+    .orderBy('created_at')
+    .orderBy('value')
+    .execute();
+  return lists.map(({ name, description, created_at: createdAt, updated_at: updatedAt }) => ({
+    name,
+    description,
+    createdAt,
+    updatedAt,
+    items: items
+      .filter((item) => item.list === name && (item.expires_at ?? Infinity) > now)
+      .map((item) => ({
+        value: item.value,
+        comment: item.comment,
+        createdAt: item.created_at,
+        expiresAt: item.expires_at ?? undefined,
+      })),
+  }));
+}

@@ -1,0 +1,54 @@
+import { type Expression, type ExpressionBuilder, type SqlBool, sql } from 'kysely';
+import type { Decision } from '../model/decision.js';
+import { inChunks, type Writer } from './database.js';
+import type { DecisionRow, Tables } from './tables.js';
+
+export const DECISION_COLUMNS = [
+  'id',
+  'origin',
+  'scenario',
+  'type',
+  'scope',
+  'value',
+  'simulated',
+  'until',
+] as const;
+
+export type DecisionCondition = (where: ExpressionBuilder<Tables, 'decisions'>) => Expression<SqlBool>;
+
+export function decisionOf(row: Pick<DecisionRow, (typeof DECISION_COLUMNS)[number]>): Decision {
+  const { id, origin, scenario, type, scope, value, until } = row;
+  return { id, origin, scenario, type, scope, value, simulated: row.simulated === 1, until };
+}
+
+export async function logChanges(writer: Writer, ids: readonly number[], added: boolean): Promise<void> {
+  if (ids.length === 0) return;
+  let number = await writer.take('changes', ids.length);
+  for (const chunk of inChunks(ids)) {
+    const rows = chunk.map((id) => ({
+      number: number++,
+      decision_id: id,
+      added: Number(added),
+      at: writer.now,
+    }));
+    await writer.db.insertInto('decision_changes').values(rows).execute();
+  }
+}
+
+/** The one way in which a decision ends, be it deleted, allowlisted or over. Returns how many did. */
+export async function endDecisions(writer: Writer, condition: DecisionCondition): Promise<number> {
+  const ended = await writer.db
+    .updateTable('decisions')
+    .set({ ended_at: writer.now })
+    // The plus keeps SQLite from preferring the index of active decisions, which nearly every row is in.
+    .where(sql<SqlBool>`+ended_at is null`)
+    .where(condition)
+    .returning('id')
+    .execute();
+  await logChanges(
+    writer,
+    ended.map(({ id }) => id),
+    false,
+  );
+  return ended.length;
+}

@@ -1,0 +1,87 @@
+import { DecisionIndex } from '../decisions/decision-index.js';
+import { type Allowlist, AllowlistIndex } from '../model/allowlist.js';
+import type { Bouncer, Machine } from '../model/clients.js';
+import type { DecisionChange } from '../model/decision.js';
+import { coalesced } from '../time/coalesced.js';
+import type { Store } from './store.js';
+
+/** Small enough that taking in a page never keeps a request waiting for more than a few milliseconds. */
+export const PAGE_SIZE = 2000;
+
+/** What lookups need of the store, held in memory and kept up to date from the log of changes. */
+export class Mirror {
+  index = new DecisionIndex();
+  /** The last change that the index has. */
+  position = 0;
+  /** The changes up to this one are no longer in the log. */
+  pruned = 0;
+  bouncersByKey = new Map<string, Bouncer>();
+  bouncers = new Map<string, Bouncer>();
+  machines = new Map<string, Machine>();
+  allowlists: Allowlist[] = [];
+  allowlistIndex = new AllowlistIndex([]);
+  private accessRevision: number | undefined;
+  private readonly listeners = new Set<(changes: DecisionChange[]) => void>();
+
+  /** Resolves once all that was committed before the call is here. */
+  readonly catchUp = coalesced(() => this.readChanges());
+
+  private constructor(private readonly store: Store) {}
+
+  static async of(store: Store): Promise<Mirror> {
+    const mirror = new Mirror(store);
+    await mirror.load();
+    await mirror.catchUp();
+    return mirror;
+  }
+
+  /** `listener` gets changes once they are in the index. Returns the function that unsubscribes it. */
+  subscribe(listener: (changes: DecisionChange[]) => void): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
+
+  /** Changes made while the pages are read are applied again afterwards, which does no harm. */
+  private async load(): Promise<void> {
+    const { decisions } = this.store;
+    const { latest } = await decisions.position();
+    const index = new DecisionIndex();
+    for (let page = await decisions.activeAfter(0, PAGE_SIZE); page.length > 0; ) {
+      const following = decisions.activeAfter(page.at(-1)?.id ?? 0, PAGE_SIZE);
+      for (const decision of page) index.add(decision);
+      page = await following;
+    }
+    this.index = index;
+    this.position = latest;
+  }
+
+  private async readChanges(): Promise<void> {
+    const { latest, pruned, accessRevision } = await this.store.decisions.position();
+    this.pruned = pruned;
+    if (accessRevision !== this.accessRevision) await this.readAccess();
+    this.accessRevision = accessRevision;
+    if (this.position < pruned) await this.load();
+    while (this.position < latest) {
+      const changes = await this.store.decisions.changesAfter(this.position, PAGE_SIZE);
+      for (const { added, decision } of changes) this.index[added ? 'add' : 'remove'](decision);
+      this.position = changes.at(-1)?.number ?? latest;
+      for (const listener of this.listeners) listener(changes);
+    }
+  }
+
+  private async readAccess(): Promise<void> {
+    const { store } = this;
+    const [bouncers, machines, allowlists] = await Promise.all([
+      store.bouncers.list(),
+      store.machines.list(),
+      store.allowlists.list(),
+    ]);
+    this.bouncers = new Map(bouncers.map((bouncer) => [bouncer.name, bouncer]));
+    this.bouncersByKey = new Map(
+      bouncers.flatMap((bouncer) => (bouncer.keyHash ? [[bouncer.keyHash, bouncer]] : [])),
+    );
+    this.machines = new Map(machines.map((machine) => [machine.name, machine]));
+    this.allowlists = allowlists;
+    this.allowlistIndex = new AllowlistIndex(allowlists);
+  }
+}

@@ -1,0 +1,54 @@
+import type { Alert } from '../model/alert.js';
+import { insertAlerts } from './alert-insertion.js';
+import type { Allowlists } from './allowlists.js';
+import { type Database, inChunks } from './database.js';
+
+/** A value to keep under a name. Without a value, the name is forgotten. */
+export interface RecordChange {
+  area: string;
+  name: string;
+  value: string | undefined;
+}
+
+/** What the parts of Weir keep for themselves: source positions, open buckets, alerts still to be sent. */
+export class Records {
+  constructor(
+    private readonly database: Database,
+    private readonly allowlists: Allowlists,
+  ) {}
+
+  /** By name. */
+  async read(area: string, limit = -1): Promise<Map<string, string>> {
+    const query = this.database.db.selectFrom('records').select(['name', 'value']).where('area', '=', area);
+    const rows = await query.orderBy('name').limit(limit).execute();
+    return new Map(rows.map(({ name, value }) => [name, value]));
+  }
+
+  /** Stores the changes together with the alerts that they led to: after a crash, both or neither are there. */
+  commit(changes: readonly RecordChange[], alerts: readonly Alert[] = []): Promise<(number | undefined)[]> {
+    return this.database.write(async (writer) => {
+      const { db } = writer;
+      const kept = changes.flatMap(({ area, name, value }) =>
+        value === undefined ? [] : { area, name, value },
+      );
+      for (const rows of inChunks(kept)) {
+        await db
+          .insertInto('records')
+          .values(rows)
+          .onConflict((conflict) =>
+            conflict.columns(['area', 'name']).doUpdateSet((set) => ({ value: set.ref('excluded.value') })),
+          )
+          .execute();
+      }
+      const forgotten = changes.filter(({ value }) => value === undefined);
+      for (const area of new Set(forgotten.map((change) => change.area))) {
+        for (const names of inChunks(
+          forgotten.flatMap((change) => (change.area === area ? change.name : [])),
+        )) {
+          await db.deleteFrom('records').where('area', '=', area).where('name', 'in', names).execute();
+        }
+      }
+      return alerts.length === 0 ? [] : insertAlerts(writer, alerts, await this.allowlists.indexIn(writer));
+    });
+  }
+}

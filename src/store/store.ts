@@ -1,0 +1,58 @@
+import { describeError, UserError } from '../text/user-error.js';
+import type { Clock } from '../time/clock.js';
+import { Alerts } from './alerts.js';
+import { Allowlists } from './allowlists.js';
+import { ringBell } from './bell.js';
+import { Bouncers } from './bouncers.js';
+import { Database } from './database.js';
+import { Decisions } from './decisions.js';
+import { Machines } from './machines.js';
+import { migrate } from './migrations.js';
+import { Records } from './records.js';
+import { connectToSqlite } from './sqlite.js';
+
+/** Every method takes and gives plain data and is asynchronous, so the store can run in another thread. */
+export interface Store {
+  alerts: Alerts;
+  decisions: Decisions;
+  bouncers: Bouncers;
+  machines: Machines;
+  allowlists: Allowlists;
+  records: Records;
+  close(): Promise<void>;
+}
+
+export interface StoreLocation {
+  path: string;
+  usesWal: boolean;
+}
+
+/** Creates the database if there is none, and brings an older one up to date. */
+export async function openStore({ path, usesWal }: StoreLocation, clock: Clock): Promise<Store> {
+  const db = await connect(path, usesWal);
+  const database = new Database(db, clock, () => ringBell(path));
+  const allowlists = new Allowlists(database);
+  return {
+    alerts: new Alerts(database, allowlists),
+    decisions: new Decisions(database),
+    bouncers: new Bouncers(database),
+    machines: new Machines(database),
+    allowlists,
+    records: new Records(database, allowlists),
+    close: () => db.destroy(),
+  };
+}
+
+async function connect(path: string, usesWal: boolean): Promise<Database['db']> {
+  let db: Database['db'] | undefined;
+  try {
+    db = connectToSqlite(path, usesWal);
+    await migrate(db);
+    return db;
+  } catch (error) {
+    await db?.destroy();
+    const advice =
+      error instanceof UserError ? '' : '; run Weir as its owner, or change config_paths.data_dir';
+    throw new UserError(`cannot open the database ${path}: ${describeError(error)}${advice}`);
+  }
+}

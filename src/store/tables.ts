@@ -1,0 +1,81 @@
+// The current schema. Times are milliseconds since 1970, and flags are 0 or 1.
+
+export interface AlertRow {
+  id: number;
+  uuid: string;
+  created_at: number;
+  started_at: number;
+  scenario: string;
+  kind: string;
+  scope: string;
+  value: string;
+  /** See `networkKey`. */
+  network: string | null;
+  simulated: number;
+  machine: string | null;
+  /** The whole alert but its decisions, as JSON. */
+  body: string;
+}
+
+export interface DecisionRow {
+  id: number;
+  alert_id: number;
+  origin: string;
+  scenario: string;
+  type: string;
+  scope: string;
+  value: string;
+  network: string | null;
+  simulated: number;
+  created_at: number;
+  until: number;
+  /** Null until the log of changes says that the decision is over. */
+  ended_at: number | null;
+}
+
+export interface BouncerRow {
+  name: string;
+  /** Null for a bouncer that shows a certificate. */
+  key_hash: string | null;
+  created_at: number;
+  updated_at: number;
+  last_pull: number | null;
+  address: string;
+  user_agent: string;
+  /** JSON: what it last reported about itself. */
+  report: string;
+}
+
+export interface MachineRow {
+  name: string;
+  /** Null for a machine that shows a certificate. */
+  password_hash: string | null;
+  is_validated: number;
+  created_at: number;
+  updated_at: number;
+  last_push: number | null;
+  last_heartbeat: number | null;
+  address: string;
+  user_agent: string;
+  report: string;
+}
+
+export interface Tables {
+  counters: { name: string; value: number };
+  alerts: AlertRow;
+  decisions: DecisionRow;
+  decision_changes: { number: number; decision_id: number; added: number; at: number };
+  bouncers: BouncerRow;
+  stream_cursors: { bouncer: string; client: string; position: number; moved_at: number };
+  machines: MachineRow;
+  allowlists: { name: string; description: string; created_at: number; updated_at: number };
+  allowlist_items: {
+    list: string;
+    value: string;
+    comment: string;
+    created_at: number;
+    expires_at: number | null;
+  };
+  /** Small values that one part of Weir keeps for itself, such as source positions. */
+  records: { area: string; name: string; value: string };
+}
