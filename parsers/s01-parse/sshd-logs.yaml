@@ -1,0 +1,95 @@
+# The client chooses the user name, and may call itself "x from 192.0.2.1 port 22". So every pattern starts at
+# the start of the message, and one whose address follows the client's text also runs to the end of it.
+name: weir/sshd-logs
+description: Reads OpenSSH's failed logins and broken handshakes.
+filter: evt.Parsed.program in ["sshd", "sshd-session", "sshd-auth"]
+onsuccess: next_stage
+pattern_syntax:
+  # Not the base pattern IP, whose IPv6 zone takes the rest of the line.
+  WEIR_SSH_ADDRESS: '%{IPV4}|[[:xdigit:]]{0,4}:[[:xdigit:]:.]{1,43}'
+  WEIR_SSH_CLIENT: '(?:::ffff:)?%{WEIR_SSH_ADDRESS:sshd_client_ip}(?:%[\w.-]+)?'
+  WEIR_SSH_ENDPOINT: '%{WEIR_SSH_CLIENT} port %{INT:sshd_port}'
+  # Bounded, because sshd cuts a message at 500 bytes: a longer name could supply the end of the line itself.
+  WEIR_SSH_NAME: '.{0,100}?'
+  WEIR_SSH_USER: '%{WEIR_SSH_NAME:sshd_invalid_user}'
+  WEIR_SSH_REPEATED: 'message repeated \d+ times: \[ '
+  WEIR_SSH_LEVEL: '(?:error|fatal): '
+nodes:
+  # Failed logins. A refused public key is not one: an honest agent offers all its keys in turn, and a client
+  # that has no good key is counted when it leaves.
+  - grok:
+      apply_on: message
+      pattern: '^%{WEIR_SSH_REPEATED}?Failed (?:password for (?:invalid user )?|keyboard-interactive/pam for invalid user )%{WEIR_SSH_USER} from %{WEIR_SSH_ENDPOINT} ssh2\]?$'
+      statics: &failed-login
+        - meta: log_type
+          value: ssh_failed-auth
+        - meta: target_user
+          expression: evt.Parsed.sshd_invalid_user
+  - grok:
+      apply_on: message
+      pattern: '^pam_\w+\(sshd:auth\): authentication failure;(?: (?:logname|e?uid|tty|ruser)=\S*)* rhost=%{WEIR_SSH_CLIENT}(?: +user=%{GREEDYDATA:sshd_invalid_user}| *)$'
+      statics: *failed-login
+  - grok:
+      apply_on: message
+      pattern: '^Invalid user (?:%{WEIR_SSH_USER} )?from %{WEIR_SSH_CLIENT}(?: port %{INT:sshd_port})?$'
+      statics: *failed-login
+  - grok:
+      apply_on: message
+      pattern: '^(?:Disconnected from|Connection closed by|Connection reset by) (?:invalid|authenticating) user %{WEIR_SSH_USER} %{WEIR_SSH_ENDPOINT} \[preauth\]$'
+      statics: *failed-login
+  - grok:
+      apply_on: message
+      pattern: '^Connection (?:reset|closed) by %{WEIR_SSH_ENDPOINT} \[preauth\]$'
+      statics: *failed-login
+  - grok:
+      apply_on: message
+      pattern: '^User %{WEIR_SSH_USER} from %{WEIR_SSH_CLIENT}(?: port \d+)? not allowed because not listed in AllowUsers$'
+      statics: *failed-login
+
+  # Clients that never get as far as a login.
+  - grok:
+      apply_on: message
+      pattern: '^%{WEIR_SSH_LEVEL}?banner exchange: Connection from %{WEIR_SSH_ENDPOINT}: invalid format$'
+      statics:
+        - meta: log_type
+          value: ssh_failed-auth
+        - meta: extra_log_type
+          value: ssh_bad_banner
+  - grok:
+      apply_on: message
+      pattern: '^%{WEIR_SSH_LEVEL}?Unable to negotiate with %{WEIR_SSH_ENDPOINT}: no matching (?:key exchange method|host key type|MAC) '
+      statics:
+        - meta: log_type
+          value: ssh_bad_keyexchange
+  - grok:
+      apply_on: message
+      pattern: '^%{WEIR_SSH_LEVEL}?Timeout before authentication for (?:connection from )?%{WEIR_SSH_CLIENT}(?: |$)'
+      statics:
+        - meta: log_type
+          value: ssh_auth_timeout
+  - grok:
+      apply_on: message
+      pattern: '^%{WEIR_SSH_LEVEL}?ssh_dispatch_run_fatal: Connection from %{WEIR_SSH_CLIENT}(?: port \d+)?: message authentication code incorrect'
+      statics:
+        - meta: log_type
+          value: ssh_dispatch_fatal
+  # From TCP wrappers.
+  - grok:
+      apply_on: message
+      pattern: '^refused connect from \S{1,300} \(%{WEIR_SSH_CLIENT}\)$'
+      statics:
+        - meta: log_type
+          value: ssh_refused_conn
+
+  # Understood, but evidence of nothing: these get no log_type.
+  - grok:
+      apply_on: message
+      pattern: '^Disconnected from %{WEIR_SSH_ENDPOINT}(?: \[preauth\])?$'
+  - grok:
+      apply_on: message
+      pattern: '^Bad protocol version identification ''%{WEIR_SSH_NAME}'' from %{WEIR_SSH_CLIENT}(?: port \d+)?$'
+statics:
+  - meta: source_ip
+    expression: evt.Parsed.sshd_client_ip
+  - meta: service
+    value: ssh

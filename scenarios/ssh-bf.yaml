@@ -1,0 +1,31 @@
+name: weir/ssh-bf
+description: A burst of failed ssh logins from one address.
+type: leaky
+filter: evt.Meta.log_type == "ssh_failed-auth"
+groupby: evt.Meta.source_ip
+capacity: 5
+leakspeed: 10s
+blackhole: 1m
+reprocess: true
+labels:
+  remediation: true
+  service: ssh
+  behavior: ssh:bruteforce
+  classification: [attack.T1110]
+---
+# Larger than the bucket above, so that one short burst raises one alert. It can leak slowly: people
+# mistype their password, but do not try eight names.
+name: weir/ssh-bf_user-enum
+description: Failed ssh logins under many different names from one address.
+type: leaky
+filter: evt.Meta.log_type == "ssh_failed-auth" and evt.Meta.target_user != ""
+groupby: evt.Meta.source_ip
+distinct: evt.Meta.target_user
+capacity: 7
+leakspeed: 2m
+blackhole: 5m
+labels:
+  remediation: true
+  service: ssh
+  behavior: ssh:bruteforce
+  classification: [attack.T1589]
