@@ -17,7 +17,8 @@ export function createSpopServer(respond: Responder, logger: Logger): Server {
           if (fault) logger.warn(`SPOE: dropped ${socket.remoteAddress ?? 'a local client'}: ${fault}`);
           socket.end().resume();
           clearTimeout(timer);
-          timer = setTimeout(() => socket.destroy(), PATIENCE_MILLIS);
+          // A late answer can fail after the socket has gone, when nothing would clear this timer.
+          timer = setTimeout(() => socket.destroy(), PATIENCE_MILLIS).unref();
         },
       },
       respond,
