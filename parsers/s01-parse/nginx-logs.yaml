@@ -19,7 +19,7 @@ pattern_syntax:
   WEIR_NGINX_AFTER: '%{INT:status} (?:%{INT:body_bytes_sent}|-)(?: "%{WEIR_NGINX_TEXT:http_referer}(?:" "%{WEIR_NGINX_TEXT:http_user_agent})?)?'
   WEIR_NGINX_ERROR: '%{NGINXERRTIME:time} \[%{WORD:loglevel}\] %{INT:pid}#%{INT:tid}: (?:\*%{INT:cid} )?'
   WEIR_NGINX_SERVER: '[^\s,]*'
-  WEIR_NGINX_ERROR_REQUEST: ', request: "%{WEIR_NGINX_VERB:verb} %{NOTSPACE:request} HTTP/%{NUMBER:http_version}"'
+  WEIR_NGINX_ERROR_REQUEST: ', request: "%{WEIR_NGINX_VERB:verb} %{NOTSPACE:request}(?: HTTP/%{NUMBER:http_version})?"'
 nodes:
   # nginx copies a client's line breaks into the error log, so an access line found there is a forgery.
   - filter: &not-in-error-log not (evt.Line.Src contains "error.log" or evt.Line.Src contains "error_log")

@@ -25,7 +25,7 @@ nodes:
       - parsed: static_ressource
         expression: >-
           string(lower(evt.Parsed.file_ext) in [
-            ".css", ".js", ".mjs", ".map", ".wasm", ".webmanifest",
+            ".css", ".js", ".mjs", ".map", ".wasm", ".webmanifest", ".br", ".gz",
             ".apng", ".avif", ".bmp", ".gif", ".heic", ".ico", ".jpeg", ".jpg", ".jxl", ".png", ".svg", ".webp",
             ".eot", ".otf", ".ttf", ".woff", ".woff2",
             ".aac", ".flac", ".m3u8", ".m4a", ".m4s", ".mp3", ".mp4", ".mpd", ".ogg", ".opus", ".ts", ".vtt",

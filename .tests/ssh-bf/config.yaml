@@ -1,0 +1,12 @@
+parsers:
+  - parsers/s00-raw/syslog-logs.yaml
+  - parsers/s01-parse/sshd-logs.yaml
+  - parsers/s02-enrich/dateparse-enrich.yaml
+  - parsers/s02-enrich/whitelists.yaml
+scenarios:
+  - scenarios/ssh-bf.yaml
+  - scenarios/ssh-slow-bf.yaml
+postoverflows: []
+log_file: ssh-bf.log
+log_type: syslog
+ignore_parsers: true
