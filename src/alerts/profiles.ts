@@ -84,9 +84,9 @@ export class Profiles {
       const notifications = new Set<string>();
       for (const profile of this.profiles) {
         const { spec } = profile;
-        const results = profile.filters.map((filter) => filter(view));
-        const failed = results.includes(undefined);
-        if (!results.includes(true) && !(failed && spec.on_error === 'apply')) continue;
+        const { matched, failed } = runFilters(profile, view);
+        if (failed && alert.decisions.length > 0) continue;
+        if (!matched && !(failed && spec.on_error === 'apply')) continue;
         if (!failed && decisions.length === 0) decisions = this.decide(profile, view);
         for (const channel of spec.notifications) notifications.add(channel);
         if (spec.on_success === 'break' || (failed && spec.on_error === 'break')) break;
@@ -117,4 +117,15 @@ export class Profiles {
       this.environment.logger.warn(`${place.at('duration_expr')}: "${valueText(result)}" is not a duration`);
     return computed;
   }
+}
+
+/** The filters after one that fails do not run. */
+function runFilters({ filters }: Profile, view: AlertView): { matched: boolean; failed: boolean } {
+  let matched = false;
+  for (const filter of filters) {
+    const result = filter(view);
+    if (result === undefined) return { matched, failed: true };
+    matched ||= result;
+  }
+  return { matched, failed: false };
 }

@@ -71,6 +71,7 @@ export class Detector {
     for (let repeat = event.line.repeats ?? 1; repeat > 0; repeat--) {
       for (const match of matches) {
         if (time || match.scenario.spec.type === 'trigger') this.pour(match, time ?? event.line.readAt, 0);
+        else if (this.rules.environment.keepsQuirks) this.buckets.showUndated(match);
       }
     }
     if (time && matches.length > 0) this.sweepNowAndThen(time);

@@ -7,14 +7,12 @@ import { ASSERTION_HELPERS, checkAssertions, type Findings, type Subject } from 
 import type { HubCheckout, ItemType } from '../hubtest/hub-checkout.js';
 import { PARSER_RESULTS, Results, SCENARIO_RESULTS } from '../hubtest/results.js';
 import { readTestCase, type TestCase } from '../hubtest/test-case.js';
+import { readTestLog } from '../hubtest/test-log.js';
 import { Environment, type EnvironmentOptions } from '../rules/environment.js';
-import { MIB, readTextFile } from '../text/text-file.js';
 import { UserError } from '../text/user-error.js';
 import { Zone } from '../time/zone.js';
 import { Detector } from './detector.js';
 import { loadRules } from './rule-set.js';
-
-const MAX_LOG_BYTES = 16 * MIB;
 
 export async function runRuleTest(
   hub: HubCheckout,
@@ -30,7 +28,10 @@ export async function runRuleTest(
     if (test.scenarios.length > 0)
       subjects.push({ kind: 'scenario', type: SCENARIO_RESULTS, results: results.overflows() });
     if (subjects.length === 0)
-      throw new UserError('the test ignores the parsers and names no scenario, so it checks nothing');
+      return {
+        failures: [],
+        warnings: ['the test ignores the parsers and names no scenario, so it checks nothing'],
+      };
     const findings = subjects.map((subject) =>
       checkAssertions(join(test.folder, `${subject.kind}.assert`), subject, environment.language),
     );
@@ -61,7 +62,7 @@ export async function createRuleTest(
     throw new UserError("a test's name takes letters, digits, dots, dashes and underscores");
   const folder = join(hub.testsFolder, name);
   if (existsSync(folder)) throw new UserError(`${folder} exists; delete it or choose another name`);
-  readTextFile(logFile, MAX_LOG_BYTES);
+  readTestLog(logFile);
   const write = (file: string, lines: string[]): string => {
     writeFileSync(join(folder, file), `${lines.join('\n').trimEnd()}\n`);
     return join(folder, file);
@@ -97,18 +98,17 @@ async function gatherResults(test: TestCase, environment: Environment): Promise<
   const detector = new Detector(rules, {
     keepsOrder: true,
     parsing: results,
-    onOverflow: (_, event) => results.addOverflow(event.copy()),
+    onOverflow: (_, event) => results.add(event),
   });
   const origin = { module: 'file', name: test.logFile, labels: stringMapOf(test.labels), zone: Zone.UTC };
-  const texts = readTextFile(test.logFile, MAX_LOG_BYTES).split('\n').filter(Boolean);
-  if (texts.length === 0) throw new UserError(`${test.logFile} has no lines`);
-  for (const text of texts) {
+  for (const text of readTestLog(test.logFile)) {
     const examination = await detector.examine({
       text,
       origin,
       readAt: environment.clock.now(),
       isBacklog: true,
     });
+    results.add(examination.event);
     detector.count(examination, examination.event.loggedAt());
   }
   await detector.settled();

@@ -32,17 +32,25 @@ export class Results implements ParseObserver {
   /** By stage and node name. */
   readonly tries = new Map<string, Map<string, Try[]>>([['success', new Map([['', []]])]]);
   private readonly emitted: Event[] = [];
+  /** An event that waited for a lookup is parsed again as a new one, and only that last pass counts. */
+  private readonly passes = new WeakMap<Event, { node: ParserNode; outcome: Outcome; after: Event }[]>();
 
-  left({ depth, stage, name }: ParserNode, outcome: Outcome, event: Event): void {
-    if (depth > 0) return;
-    const nodes = this.tries.get(stage) ?? new Map<string, Try[]>();
-    const tries = nodes.get(name) ?? [];
-    tries.push(new Try(outcome === 'succeeded', event.copy(), tries.length));
-    this.tries.set(stage, nodes.set(name, tries));
+  left(node: ParserNode, outcome: Outcome, event: Event): void {
+    if (node.depth > 0) return;
+    const pass = this.passes.get(event) ?? [];
+    pass.push({ node, outcome, after: event.copy() });
+    this.passes.set(event, pass);
   }
 
-  addOverflow(event: Event): void {
-    this.emitted.push(event);
+  /** Takes a line that is through the parsers, or an overflow that is through the postoverflows. */
+  add(event: Event): void {
+    for (const { node, outcome, after } of this.passes.get(event) ?? []) {
+      const nodes = this.tries.get(node.stage) ?? new Map<string, Try[]>();
+      const tries = nodes.get(node.name) ?? [];
+      tries.push(new Try(outcome === 'succeeded', after, tries.length));
+      this.tries.set(node.stage, nodes.set(node.name, tries));
+    }
+    if (event.overflow) this.emitted.push(event.copy());
   }
 
   /** By scenario name and sources, greatest first. */

@@ -22,7 +22,12 @@ function dateEnricher({ keepsQuirks }: Environment): Enricher {
     let date =
       last?.text === text && last.layout === layout && last.zone === zone && last.day === day && last.date;
     if (!date) {
-      const read = parseLogDate(text, layout, { now: line.readAt, zone, yearRule });
+      const read = parseLogDate(text, layout, {
+        now: line.readAt,
+        zone,
+        yearRule,
+        onlyCrowdSecLayouts: keepsQuirks,
+      });
       const time = read ?? line.readAt;
       date = { time, text: time.toRfc3339(), isReadable: read !== undefined };
       if (read) last = { text, layout, zone, day, date };

@@ -3,6 +3,7 @@ import type { Environment } from '../rules/environment.js';
 import type { Event } from '../rules/event.js';
 import { checkFormat, inLoadOrder, type RuleFile } from '../rules/rule-files.js';
 import { attempt, type OnError, readYamlFile, type YamlDocument } from '../yaml/documents.js';
+import { isYamlMap } from '../yaml/overlay.js';
 import { createEnrichers } from './enrichers.js';
 import type { GrokLibrary } from './grok.js';
 import { type ParseObserver, type ParserNode, runNode } from './node.js';
@@ -36,9 +37,12 @@ export class Stages {
 
   /** A broken document is left out. */
   load(files: readonly RuleFile[], onError: OnError): this {
+    const { logger } = this.context.environment;
     for (const { path, stage = '' } of inLoadOrder(files)) {
-      for (const document of readYamlFile(path, onError))
-        attempt(() => this.add(document, stage, basename(path)), onError);
+      for (const document of readYamlFile(path, onError)) {
+        if (isAnonymous(document)) logger.warn(`${document.place}: this parser has no name, and is skipped`);
+        else attempt(() => this.add(document, stage, basename(path)), onError);
+      }
     }
     return this;
   }
@@ -71,6 +75,11 @@ export class Stages {
   private indexOf(name: string): number {
     return this.stages.findIndex((stage) => stage.name === name);
   }
+}
+
+/** CrowdSec passes over such a document, so an installation may hold one that was never meant to run. */
+function isAnonymous({ value }: YamlDocument): boolean {
+  return isYamlMap(value) && !value.name && !value.description && !value.author;
 }
 
 function runStage({ name, nodes }: Stage, event: Event, observer: ParseObserver | undefined): boolean {

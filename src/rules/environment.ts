@@ -21,8 +21,9 @@ export interface EnvironmentOptions {
   logger: Logger;
   dataFolder: string;
   /**
-   * For rule tests, which record CrowdSec's ways: a date without a year is in the current one, an address
-   * keeps its spelling, and a reprocessed overflow counts at the wall clock.
+   * For rule tests, which record CrowdSec's ways: fewer dates are readable, one without a year is in the
+   * current one, an address keeps its spelling, a line without a date still uses up a `distinct` value, and
+   * a reprocessed overflow counts at the wall clock.
    */
   keepsQuirks?: boolean;
   nameServer?: NameServer;

@@ -1,5 +1,5 @@
 import TinyQueue from 'tinyqueue';
-import type { Time } from '../time/time.js';
+import { Time } from '../time/time.js';
 import { Bucket } from './bucket.js';
 import { fill } from './filling.js';
 import { type Match, matchOf } from './matching.js';
@@ -50,15 +50,12 @@ export class BucketSet {
     const key = bucketKey(offered.scenario, offered.group);
     let open = this.open.get(key);
     if (open && isIdle(open, time)) open = this.close(open, 'underflowed');
-    // Within a family, the scenario that opened a bucket sets its rules.
-    const match =
-      !open || open.scenario === offered.scenario
-        ? offered
-        : matchOf(open.scenario, offered.event, offered.group);
-    if (match.distinct !== undefined && open?.bucket.seen?.has(match.distinct)) return undefined;
-    if (match.cancels) return open && this.close(open, 'cancelled');
-    if (!open) {
-      open = { scenario: match.scenario, bucket: new Bucket(key, time, match.scenario.spec.capacity) };
+    const match = this.admit(offered, open);
+    if (!match) return undefined;
+    if (!open || open.bucket.count === 0) {
+      const bucket = new Bucket(key, time, match.scenario.spec.capacity);
+      bucket.seen = open?.bucket.seen;
+      open = { scenario: match.scenario, bucket };
       this.insert(open);
       this.observe?.('opened', open);
     }
@@ -68,6 +65,16 @@ export class BucketSet {
     if (!overflows) return undefined;
     this.close(open, 'overflowed');
     return { ...open, at: time };
+  }
+
+  /** What CrowdSec does with an event that has no time: it is not counted, yet cancels and is seen. */
+  showUndated(offered: Match): void {
+    const key = bucketKey(offered.scenario, offered.group);
+    const match = this.admit(offered, this.open.get(key));
+    if (match?.distinct === undefined) return;
+    const open = this.open.get(key) ?? { scenario: match.scenario, bucket: new Bucket(key, Time.ZERO, 0) };
+    this.open.set(key, open);
+    remember(open.bucket, match.distinct);
   }
 
   insert(open: OpenBucket): void {
@@ -94,6 +101,17 @@ export class BucketSet {
     for (const open of this.open.values()) if (isIdle(open, time)) this.close(open, 'underflowed');
   }
 
+  /** Undefined for an event that repeats a `distinct` value, or that cancels the bucket. */
+  private admit(offered: Match, open: OpenBucket | undefined): Match | undefined {
+    // Within a family, the scenario that opened a bucket sets its rules.
+    const match =
+      !open || open.scenario === offered.scenario
+        ? offered
+        : matchOf(open.scenario, offered.event, offered.group);
+    if (match.distinct !== undefined && open?.bucket.seen?.has(match.distinct)) return undefined;
+    return match.cancels ? open && this.close(open, 'cancelled') : match;
+  }
+
   private close(open: OpenBucket, how: BucketHappening): undefined {
     this.open.delete(open.bucket.key);
     this.observe?.(how, open);
@@ -101,7 +119,8 @@ export class BucketSet {
 }
 
 function isIdle({ bucket, scenario }: OpenBucket, time: Time): boolean {
-  return scenario.spec.type !== 'counter' && time.nanosSince(bucket.last) > scenario.idleNanos;
+  if (scenario.spec.type === 'counter' || bucket.count === 0) return false;
+  return time.nanosSince(bucket.last) > scenario.idleNanos;
 }
 
 function remember(bucket: Bucket, value: string): void {

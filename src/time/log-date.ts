@@ -5,7 +5,7 @@ import { type DateFields, RFC3339, readDate, toTime } from './layout-reader.js';
 import { Time } from './time.js';
 import type { Zone } from './zone.js';
 
-const LAYOUTS = [
+const CROWDSEC_LAYOUTS = [
   RFC3339,
   '02/Jan/2006:15:04:05 -0700',
   'Jan 2 15:04:05',
@@ -20,7 +20,10 @@ const LAYOUTS = [
   '2006-01-02 15:04',
   '2006/01/02',
   '2006-01-02',
-  // CrowdSec reads none of these, and dates such lines "now". The first is what journalctl writes.
+].map(splitLayout);
+
+/** CrowdSec reads none of these, and dates such lines "now". The first is what journalctl writes. */
+const FURTHER_LAYOUTS = [
   '2006-01-02T15:04:05Z0700',
   '2006-01-02 15:04:05Z07:00',
   '2006-01-02 15:04:05 Z07:00',
@@ -28,6 +31,8 @@ const LAYOUTS = [
   'Jan 2 2006 15:04:05',
   'Jan 2 15:04:05 2006',
 ].map(splitLayout);
+
+const ALL_LAYOUTS = [...CROWDSEC_LAYOUTS, ...FURTHER_LAYOUTS];
 
 /** A log written in another zone may run this far ahead of the clock without being last year's. */
 const FUTURE_TOLERANCE = 14 * HOUR;
@@ -41,12 +46,15 @@ export interface DateContext {
   /** For dates that state no offset. */
   zone: Zone;
   yearRule: YearRule;
+  /** Whether a date that CrowdSec cannot read stays unread. */
+  onlyCrowdSecLayouts?: boolean;
 }
 
 /** Tries `layout` if there is one, then the usual layouts, then Unix seconds. */
 export function parseLogDate(text: string, layout: string, context: DateContext): Time | undefined {
   let fields = layout === '' ? undefined : readDate(text, splitLayout(layout));
-  for (const usual of LAYOUTS) fields ??= readDate(text, usual);
+  for (const usual of context.onlyCrowdSecLayouts ? CROWDSEC_LAYOUTS : ALL_LAYOUTS)
+    fields ??= readDate(text, usual);
   if (!fields) return parseUnixSeconds(text, context.zone);
   return fields.year === 0 ? inferYear(fields, context) : toTime(fields, context.zone);
 }
