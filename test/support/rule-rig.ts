@@ -54,7 +54,7 @@ export const PAIRS_PARSER: Files = {
   'parsers/s00-raw/pairs.yaml': `
 name: pairs
 filter: ParseKV(evt.Line.Raw, evt.Unmarshaled, 'pairs') == nil &&
-  all(toPairs(evt.Unmarshaled.pairs), evt.SetMeta(#[0], #[1]))
+  all(toPairs(evt.Unmarshaled.pairs), evt.SetMeta(#[0],#[1]))
 statics: [{meta: service, value: test}]`,
 };
 
