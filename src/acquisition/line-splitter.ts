@@ -17,6 +17,37 @@ export interface Split {
   cut: number;
 }
 
+/** Gathers a line or a field that arrives in parts, and drops what lies beyond a limit. */
+export class CappedBytes {
+  length = 0;
+  isCut = false;
+  private bytes: Buffer = NOTHING;
+
+  constructor(private readonly limit: number) {}
+
+  /** Copies into one buffer: a list of parts would cost a hundred times its size when they are single bytes. */
+  add(part: Buffer): void {
+    const length = Math.min(this.length + part.length, this.limit);
+    this.isCut ||= this.length + part.length > this.limit;
+    if (length > this.bytes.length) {
+      const larger = Buffer.allocUnsafe(Math.min(Math.max(length, 2 * this.length), this.limit));
+      this.bytes.copy(larger, 0, 0, this.length);
+      this.bytes = larger;
+    }
+    part.copy(this.bytes, this.length, 0, length - this.length);
+    this.length = length;
+  }
+
+  /** Hands over what it holds, and starts again. */
+  take(): { bytes: Buffer; isCut: boolean } {
+    const taken = { bytes: this.bytes.subarray(0, this.length), isCut: this.isCut };
+    this.bytes = NOTHING;
+    this.length = 0;
+    this.isCut = false;
+    return taken;
+  }
+}
+
 /**
  * Turns a stream of bytes into lines. It drops blank lines, byte-order marks, the CR of CRLF and the NULs
  * that copytruncate leaves before a line. It keeps no chunk, so the caller may reuse its buffer.
@@ -24,9 +55,7 @@ export interface Split {
 export class LineSplitter {
   /** The bytes taken since the last line end, dropped ones included. */
   pendingBytes = 0;
-  private kept: Buffer[] = [];
-  private keptBytes = 0;
-  private isCut = false;
+  private readonly kept: CappedBytes;
   /** Too few bytes to tell the encoding by, or half of a UTF-16 unit. */
   private held: Buffer = NOTHING;
 
@@ -34,7 +63,9 @@ export class LineSplitter {
   constructor(
     private readonly maxLineBytes: number = DEFAULT_MAX_LINE_BYTES,
     public encoding: Encoding | undefined = undefined,
-  ) {}
+  ) {
+    this.kept = new CappedBytes(maxLineBytes);
+  }
 
   push(chunk: Buffer): Split {
     const split: Split = { lines: [], cut: 0 };
@@ -44,7 +75,7 @@ export class LineSplitter {
     const isPlain = encoding === 'utf8' && isAscii(bytes);
     let start = 0;
     for (let end = findLineFeed(bytes, 0, encoding); end >= 0; end = findLineFeed(bytes, start, encoding)) {
-      if (isPlain && this.keptBytes === 0 && bytes[start] !== 0 && end - start <= this.maxLineBytes) {
+      if (isPlain && this.kept.length === 0 && bytes[start] !== 0 && end - start <= this.maxLineBytes) {
         // Decoded one by one: a slice of a larger string would keep all of that alive in a bucket.
         const stop = bytes[end - 1] === 13 ? end - 1 : end;
         if (stop > start) split.lines.push(bytes.toString('latin1', start, stop));
@@ -82,22 +113,16 @@ export class LineSplitter {
   private keep(part: Buffer): void {
     const unit = LINE_FEED[this.encoding ?? 'utf8'].length;
     let start = 0;
-    if (this.keptBytes === 0) while (part[start] === 0) start++;
+    if (this.kept.length === 0) while (part[start] === 0) start++;
     start -= start % unit;
-    const room = this.maxLineBytes - this.keptBytes;
-    this.isCut ||= part.length - start > room;
-    const taken = part.subarray(start, start + room);
-    if (taken.length > 0) this.kept.push(Buffer.from(taken));
-    this.keptBytes += taken.length;
+    this.kept.add(part.subarray(start));
   }
 
   private finishLine(split: Split): void {
-    const text = decode(Buffer.concat(this.kept), this.encoding).replace(/^\ufeff|\r$/g, '');
+    const { bytes, isCut } = this.kept.take();
+    const text = decode(bytes, this.encoding).replace(/^\ufeff|\r$/g, '');
     if (text !== '') split.lines.push(text);
-    if (this.isCut) split.cut++;
-    this.kept = [];
-    this.keptBytes = 0;
-    this.isCut = false;
+    if (isCut) split.cut++;
   }
 }
 
