@@ -135,7 +135,23 @@ describe('following', () => {
     const second = await follow(engine, WEB, first);
     await second.received(1);
     expect(second.backlog).toEqual(['brief']);
-    expect([...second.positions.keys()]).toEqual(['docker start', `docker container ${brief.id}`]);
+    expect([...second.positions.keys()].join()).toContain(brief.id);
+    expect([...second.positions.keys()].join()).not.toContain(old.id);
+  });
+
+  it('leaves the positions of other sources alone, and has a first start of its own', async () => {
+    const [engine, otherEngine] = [await FakeEngine.start(), await FakeEngine.start()];
+    const [web, db] = [engine.create('web'), engine.create('db')];
+    const first = await follow(engine);
+    engine.write(db, 'before its source was added\n');
+    engine.write(web, 'hi\n');
+    await first.received(1);
+    const before = Object.fromEntries(first.positions);
+    await follow(otherEngine, WEB, first);
+    const added = await follow(engine, { container_name: ['db'] }, first);
+    engine.write(db, 'after\n');
+    expect(await added.received(1)).toEqual(['after']);
+    expect(Object.fromEntries(first.positions)).toMatchObject(before);
   });
 
   it("goes by the engine's clock", async () => {

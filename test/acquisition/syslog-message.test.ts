@@ -20,7 +20,8 @@ const lineOf = (text: string, sender = '192.0.2.9'): string =>
   parseMessage(singleLine(text), sender, clock).line;
 
 const library = new GrokLibrary();
-for (const path of listFolder(shippedPath('config/patterns'))) library.loadFile(path, expect.unreachable);
+for (const path of listFolder(shippedPath('config/patterns')))
+  library.loadFile(path, (error) => expect.fail(error.message));
 /** The pattern of the hub's crowdsecurity/syslog-logs. */
 const grok = library.compile('^%{SYSLOGLINE}', Place.named('test'));
 

@@ -50,7 +50,7 @@ async function readOnce(
   { signal, clock }: ReadContext,
 ): Promise<LineStream[]> {
   const engine = await Engine.connect(address, signal);
-  const targets = await listTargets(engine, selectors, signal);
+  const { selected: targets } = await listTargets(engine, selectors, signal);
   if (targets.length === 0) {
     const wanted = selectors.map(({ summary }) => summary).join(' or ');
     throw new UserError(`${address.name} has no ${wanted}; "docker ps --all" lists what there is`);

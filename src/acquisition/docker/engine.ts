@@ -31,7 +31,7 @@ export class Engine {
   private version = '';
 
   private constructor(
-    private readonly address: EngineAddress,
+    readonly address: EngineAddress,
     private readonly tls: RequestOptions | undefined,
   ) {}
 

@@ -8,7 +8,7 @@ const TOO_MANY = `more than ${MAX_FOLLOWERS} match, and the rest are not read; r
 
 /** Keeps one follower for each container and service that is selected. */
 export class Fleet {
-  /** By the names of their positions. */
+  /** By id. */
   private readonly followers = new Map<string, Follower>();
   private isOverfull = false;
 
@@ -20,20 +20,25 @@ export class Fleet {
   /** `changed` holds the ids that the engine has announced since the last time. */
   async refresh(changed: ReadonlySet<string>, signal: AbortSignal): Promise<void> {
     const { context, engine } = this.watch;
-    const targets = await listTargets(engine, this.selectors, signal);
-    await this.forgetAllBut(new Set(targets.map(positionName)));
+    // Taken first: another source may store the position of a container that is too new for this listing.
+    const stored = [...context.positions.keys()];
+    const { selected, ids } = await listTargets(engine, this.selectors, signal);
+    const wanted = new Set(selected.map(({ id }) => id));
+    // One that is still reading has the last lines of a removed container to finish.
+    for (const [id, follower] of this.followers)
+      if (!wanted.has(id) && follower.isIdle) await this.dismiss(id);
+    await this.forgetRemoved(stored, ids);
     let isOverfull = false;
-    for (const target of targets) {
-      const name = positionName(target);
-      const known = this.followers.get(name);
+    for (const target of selected) {
+      const known = this.followers.get(target.id);
       if (known) {
         known.target = target;
         if (changed.has(target.id)) known.wake();
       } else if (this.followers.size >= MAX_FOLLOWERS) {
         isOverfull = true;
-      } else if (context.claim(name)) {
+      } else if (context.claim(target.id)) {
         const follower = new Follower(target, this.watch);
-        this.followers.set(name, follower);
+        this.followers.set(target.id, follower);
         follower.wake();
       }
     }
@@ -42,27 +47,23 @@ export class Fleet {
   }
 
   async stop(): Promise<void> {
-    await Promise.all([...this.followers.keys()].map((name) => this.dismiss(name)));
+    await Promise.all([...this.followers.keys()].map((id) => this.dismiss(id)));
   }
 
-  private async forgetAllBut(wanted: ReadonlySet<string>): Promise<void> {
-    const { context } = this.watch;
-    // One that is still reading has the last lines of a removed container to finish.
-    for (const [name, follower] of this.followers)
-      if (!wanted.has(name) && follower.isIdle) await this.dismiss(name);
-    const isStale = (name: string): boolean =>
-      this.selectors.some(({ kind }) => name.startsWith(`docker ${kind} `)) &&
-      !wanted.has(name) &&
-      !this.followers.has(name);
-    const positions = [...context.positions.keys()]
-      .filter(isStale)
-      .map((name): Position => [name, undefined]);
+  private async forgetRemoved(names: string[], existing: ReadonlySet<string>): Promise<void> {
+    const { context, engine } = this.watch;
+    const isRemoved = (name: string): boolean => {
+      const id = name.slice(name.lastIndexOf(' ') + 1);
+      const isListable = this.selectors.some(({ kind }) => name === positionName(engine, { kind, id }));
+      return isListable && !existing.has(id) && !this.followers.has(id);
+    };
+    const positions = names.filter(isRemoved).map((name): Position => [name, undefined]);
     if (positions.length > 0) await context.deliver({ from: 'docker', lines: [], positions });
   }
 
-  private async dismiss(name: string): Promise<void> {
-    await this.followers.get(name)?.stop();
-    this.followers.delete(name);
-    this.watch.context.release(name);
+  private async dismiss(id: string): Promise<void> {
+    await this.followers.get(id)?.stop();
+    this.followers.delete(id);
+    this.watch.context.release(id);
   }
 }

@@ -30,8 +30,9 @@ export interface Watch {
   startedAt: Nanos;
 }
 
-export function positionName({ kind, id }: Target): string {
-  return `docker ${kind} ${id}`;
+/** Sources share their positions with others of the same type of log, which may watch other engines. */
+export function positionName({ address }: Engine, { kind, id }: Pick<Target, 'kind' | 'id'>): string {
+  return `${address.name} ${kind} ${id}`;
 }
 
 /** Reads one container or service through its restarts. It never fails: it reports trouble and tries again. */
@@ -49,7 +50,7 @@ export class Follower {
     private readonly watch: Watch,
   ) {
     this.subject = `${target.kind} ${target.from}`;
-    this.position = watch.context.positions.get(positionName(target));
+    this.position = watch.context.positions.get(positionName(watch.engine, target));
   }
 
   get isIdle(): boolean {
@@ -103,7 +104,7 @@ export class Follower {
     }
     const openedAt = now();
     const backlogBefore = openedAt - LIVE_AGE > startedAt ? openedAt - LIVE_AGE : startedAt;
-    const following = { backlogBefore, positionName: positionName(target) };
+    const following = { backlogBefore, positionName: positionName(engine, target) };
     const reading = await LogReading.open(
       engine,
       settings,

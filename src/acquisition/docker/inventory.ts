@@ -56,19 +56,30 @@ export async function askFacts(engine: Engine, { clock, signal }: ReadContext): 
   return { now: () => here() + lead, isSwarmManager: !info || info.Swarm?.ControlAvailable === true };
 }
 
+export interface Listing {
+  selected: Target[];
+  /** Of all that the engine has, selected or not. */
+  ids: Set<string>;
+}
+
 /** Stopped containers are among them: they may have written lines that are still unread. */
 export async function listTargets(
   engine: Engine,
   selectors: Selector[],
   signal: AbortSignal,
-): Promise<Target[]> {
-  const lists = selectors.map(async ({ kind, select }) => {
+): Promise<Listing> {
+  const listing: Listing = { selected: [], ids: new Set() };
+  for (const { kind, select } of selectors) {
     const candidates = await (kind === 'container'
       ? engine.get('/containers/json', { all: '1' }, CONTAINERS, signal)
       : engine.get('/services', {}, SERVICES, signal));
-    return candidates.flatMap((candidate) => select(candidate) ?? []);
-  });
-  return (await Promise.all(lists)).flat();
+    for (const candidate of candidates) {
+      const target = select(candidate);
+      if (target) listing.selected.push(target);
+      listing.ids.add(candidate.id);
+    }
+  }
+  return listing;
 }
 
 export async function inspect(

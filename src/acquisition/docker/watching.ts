@@ -11,7 +11,6 @@ import type { Selector } from './selection.js';
 import type { DockerSettings } from './settings.js';
 import type { Nanos } from './timestamps.js';
 
-const START_POSITION = 'docker start';
 const EVENTS = ['start', 'die', 'rename', 'destroy', 'create', 'update', 'remove'];
 /** Events are the news. This only picks up containers that another source has let go, and notices a hung engine. */
 const REFRESH_MILLIS = 60_000;
@@ -52,7 +51,8 @@ async function watchEngine(
     context.logger.warn(fault);
   }
   const startedAt = now();
-  const since = await firstStart(context, settings.since?.(startedAt) ?? startedAt);
+  const subject = `${selectors.map(({ summary }) => summary).join(' and ')} at ${address.name}`;
+  const since = await firstStart(context, `start of ${subject}`, settings.since?.(startedAt) ?? startedAt);
   const until = settings.until?.(startedAt);
   const fleet = new Fleet(selectors, { engine, settings, context, now, since, until, startedAt });
 
@@ -67,7 +67,7 @@ async function watchEngine(
   try {
     await refresh();
     signal.throwIfAborted();
-    context.ready(`${selectors.map(({ summary }) => summary).join(' and ')} at ${address.name}`);
+    context.ready(`at ${address.name}`);
     for await (const id of changedIds(events)) {
       changed.push(id);
       void refresh();
@@ -84,10 +84,10 @@ async function watchEngine(
 }
 
 /** The first start is kept: a container that first writes while Weir is down has no position of its own. */
-async function firstStart(context: FollowContext, proposed: Nanos): Promise<Nanos> {
-  const stored = context.positions.get(START_POSITION) ?? '';
+async function firstStart(context: FollowContext, name: string, proposed: Nanos): Promise<Nanos> {
+  const stored = context.positions.get(name) ?? '';
   if (/^-?\d+$/.test(stored)) return BigInt(stored);
-  await context.deliver({ from: 'docker', lines: [], positions: [[START_POSITION, String(proposed)]] });
+  await context.deliver({ from: 'docker', lines: [], positions: [[name, String(proposed)]] });
   return proposed;
 }
 
