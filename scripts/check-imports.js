@@ -5,7 +5,7 @@ import { dirname, join, relative, sep } from 'node:path';
 /** A folder may import from the layers above its own, and not from its neighbours. */
 const LAYERS = [
   ['text'],
-  ['regex', 'net', 'time', 'injection'],
+  ['regex', 'net', 'time', 'injection', 'metrics'],
   ['expr', 'yaml'],
   ['model'],
   ['config', 'rules', 'decisions'],
@@ -14,7 +14,7 @@ const LAYERS = [
   ['scenarios'],
   ['alerts', 'hubtest'],
   ['store'],
-  ['api', 'remediation'],
+  ['api', 'remediation', 'blocklists', 'migration'],
   ['engine'],
   ['cli'],
 ];

@@ -3,8 +3,8 @@ description: Splits a syslog or journalctl line into its date, machine, program 
 filter: evt.Line.Labels.type == "syslog"
 onsuccess: next_stage
 pattern_syntax:
-  WEIR_SYSLOG_PRIORITY: '<%{INT:syslog_priority}>'
-  WEIR_SYSLOG_DATE: '%{SYSLOGTIMESTAMP:timestamp}|%{TIMESTAMP_ISO8601:timestamp8601}'
+  WEIR_SYSLOG_PRIORITY: "<%{INT:syslog_priority}>"
+  WEIR_SYSLOG_DATE: "%{SYSLOGTIMESTAMP:timestamp}|%{TIMESTAMP_ISO8601:timestamp8601}"
   # Ends with the first colon or bracket, so that nothing in the message can pose as the program.
   WEIR_SYSLOG_NAME: '[^\s:\[]+'
   WEIR_SYSLOG_TAG: '%{WEIR_SYSLOG_NAME:program}(?:\[%{INT:pid}\])?:'
@@ -13,7 +13,7 @@ nodes:
   # RFC 3164, rsyslog's file formats, and journalctl's short, short-precise and short-iso.
   - grok:
       apply_on: Line.Raw
-      pattern: '^%{WEIR_SYSLOG_PRIORITY}?%{WEIR_SYSLOG_DATE} %{NOTSPACE:logsource} (?:%{WEIR_SYSLOG_TAG} ?)?%{GREEDYDATA:message}'
+      pattern: "^%{WEIR_SYSLOG_PRIORITY}?%{WEIR_SYSLOG_DATE} %{NOTSPACE:logsource} (?:%{WEIR_SYSLOG_TAG} ?)?%{GREEDYDATA:message}"
   # RFC 5424.
   - grok:
       apply_on: Line.Raw

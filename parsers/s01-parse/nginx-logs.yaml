@@ -4,16 +4,16 @@ filter: evt.Parsed.program startsWith "nginx"
 onsuccess: next_stage
 pattern_syntax:
   # Not the base pattern IP, whose IPv6 zone takes the rest of the line.
-  WEIR_NGINX_ADDRESS: '%{IPV4}|[[:xdigit:]]{0,4}:[[:xdigit:]:.]{1,43}'
+  WEIR_NGINX_ADDRESS: "%{IPV4}|[[:xdigit:]]{0,4}:[[:xdigit:]:.]{1,43}"
   WEIR_NGINX_CLIENT: '(?:::ffff:)?%{WEIR_NGINX_ADDRESS:remote_addr}(?:%[\w.-]+)?'
   WEIR_NGINX_HOST: '\[[^\s\]]*\]|[^\s:]+'
-  WEIR_NGINX_SITE: '%{WEIR_NGINX_HOST:target_fqdn}(?::%{INT:port})? '
+  WEIR_NGINX_SITE: "%{WEIR_NGINX_HOST:target_fqdn}(?::%{INT:port})? "
   # The client chooses the user name, spaces and brackets included, but a quote in it is escaped. So the true
   # date is the one before the first quote.
   WEIR_NGINX_USER: '[^"]*?'
   WEIR_NGINX_TEXT: '[^"\\]*(?:\\.[^"\\]*)*'
   WEIR_NGINX_TARGET: '[^"\\ ]*(?:(?:\\.| )[^"\\ ]*)*?'
-  WEIR_NGINX_VERB: '[A-Za-z_-]+'
+  WEIR_NGINX_VERB: "[A-Za-z_-]+"
   WEIR_NGINX_BEFORE: '%{WEIR_NGINX_SITE}??%{WEIR_NGINX_CLIENT} - %{WEIR_NGINX_USER:remote_user} \[%{HTTPDATE:time_local}\]'
   # Left open at the end: further fields may follow, and a long line may have been cut.
   WEIR_NGINX_AFTER: '%{INT:status} (?:%{INT:body_bytes_sent}|-)(?: "%{WEIR_NGINX_TEXT:http_referer}(?:" "%{WEIR_NGINX_TEXT:http_user_agent})?)?'
@@ -43,7 +43,7 @@ nodes:
   - filter: len(evt.Parsed.message) < 2000 and len(split(evt.Parsed.message, ", client:")) == 2
     grok:
       apply_on: message
-      pattern: '^%{WEIR_NGINX_ERROR}%{DATA:message}, client: %{WEIR_NGINX_CLIENT}, server: %{WEIR_NGINX_SERVER:target_fqdn}%{WEIR_NGINX_ERROR_REQUEST}?'
+      pattern: "^%{WEIR_NGINX_ERROR}%{DATA:message}, client: %{WEIR_NGINX_CLIENT}, server: %{WEIR_NGINX_SERVER:target_fqdn}%{WEIR_NGINX_ERROR_REQUEST}?"
       statics:
         - meta: log_type
           value: http_error-log

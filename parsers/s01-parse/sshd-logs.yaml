@@ -6,14 +6,14 @@ filter: evt.Parsed.program in ["sshd", "sshd-session", "sshd-auth"]
 onsuccess: next_stage
 pattern_syntax:
   # Not the base pattern IP, whose IPv6 zone takes the rest of the line.
-  WEIR_SSH_ADDRESS: '%{IPV4}|[[:xdigit:]]{0,4}:[[:xdigit:]:.]{1,43}'
+  WEIR_SSH_ADDRESS: "%{IPV4}|[[:xdigit:]]{0,4}:[[:xdigit:]:.]{1,43}"
   WEIR_SSH_CLIENT: '(?:::ffff:)?%{WEIR_SSH_ADDRESS:sshd_client_ip}(?:%[\w.-]+)?'
-  WEIR_SSH_ENDPOINT: '%{WEIR_SSH_CLIENT} port %{INT:sshd_port}'
+  WEIR_SSH_ENDPOINT: "%{WEIR_SSH_CLIENT} port %{INT:sshd_port}"
   # Bounded, because sshd cuts a message at 500 bytes: a longer name could supply the end of the line itself.
-  WEIR_SSH_NAME: '.{0,100}?'
-  WEIR_SSH_USER: '%{WEIR_SSH_NAME:sshd_invalid_user}'
+  WEIR_SSH_NAME: ".{0,100}?"
+  WEIR_SSH_USER: "%{WEIR_SSH_NAME:sshd_invalid_user}"
   WEIR_SSH_REPEATED: 'message repeated \d+ times: \[ '
-  WEIR_SSH_LEVEL: '(?:error|fatal): '
+  WEIR_SSH_LEVEL: "(?:error|fatal): "
 nodes:
   # Failed logins. A refused public key is not one: an honest agent offers all its keys in turn, and a client
   # that has no good key is counted when it leaves.
@@ -31,7 +31,7 @@ nodes:
       statics: *failed-login
   - grok:
       apply_on: message
-      pattern: '^Invalid user (?:%{WEIR_SSH_USER} )?from %{WEIR_SSH_CLIENT}(?: port %{INT:sshd_port})?$'
+      pattern: "^Invalid user (?:%{WEIR_SSH_USER} )?from %{WEIR_SSH_CLIENT}(?: port %{INT:sshd_port})?$"
       statics: *failed-login
   - grok:
       apply_on: message
@@ -49,7 +49,7 @@ nodes:
   # Clients that never get as far as a login.
   - grok:
       apply_on: message
-      pattern: '^%{WEIR_SSH_LEVEL}?banner exchange: Connection from %{WEIR_SSH_ENDPOINT}: invalid format$'
+      pattern: "^%{WEIR_SSH_LEVEL}?banner exchange: Connection from %{WEIR_SSH_ENDPOINT}: invalid format$"
       statics:
         - meta: log_type
           value: ssh_failed-auth
@@ -57,13 +57,13 @@ nodes:
           value: ssh_bad_banner
   - grok:
       apply_on: message
-      pattern: '^%{WEIR_SSH_LEVEL}?Unable to negotiate with %{WEIR_SSH_ENDPOINT}: no matching (?:key exchange method|host key type|MAC) '
+      pattern: "^%{WEIR_SSH_LEVEL}?Unable to negotiate with %{WEIR_SSH_ENDPOINT}: no matching (?:key exchange method|host key type|MAC) "
       statics:
         - meta: log_type
           value: ssh_bad_keyexchange
   - grok:
       apply_on: message
-      pattern: '^%{WEIR_SSH_LEVEL}?Timeout before authentication for (?:connection from )?%{WEIR_SSH_CLIENT}(?: |$)'
+      pattern: "^%{WEIR_SSH_LEVEL}?Timeout before authentication for (?:connection from )?%{WEIR_SSH_CLIENT}(?: |$)"
       statics:
         - meta: log_type
           value: ssh_auth_timeout

@@ -2,10 +2,10 @@ name: weir/http-logs
 description: Splits a request's target into folder, file and query, and says whether it is part of a page.
 filter: evt.Meta.log_type in ["http_access-log", "http_error-log"] and evt.Meta.service == "http"
 pattern_syntax:
-  WEIR_URL_PATH: '[^?]*'
-  WEIR_URL_FOLDER: '.*/'
+  WEIR_URL_PATH: "[^?]*"
+  WEIR_URL_FOLDER: ".*/"
   # A leading dot belongs to the name: ".env" has no extension.
-  WEIR_URL_STEM: '[^/]+?'
+  WEIR_URL_STEM: "[^/]+?"
   WEIR_URL_EXTENSION: '\.[^./]*'
 nodes:
   - grok:
@@ -13,7 +13,7 @@ nodes:
       pattern: '^%{WEIR_URL_PATH:request}\?%{GREEDYDATA:http_args}'
   - grok:
       apply_on: request
-      pattern: '^%{WEIR_URL_FOLDER:file_dir}(?:%{WEIR_URL_STEM:file_frag}%{WEIR_URL_EXTENSION:file_ext}?)?$'
+      pattern: "^%{WEIR_URL_FOLDER:file_dir}(?:%{WEIR_URL_STEM:file_frag}%{WEIR_URL_EXTENSION:file_ext}?)?$"
       statics:
         - parsed: file_name
           expression: evt.Parsed.file_frag + evt.Parsed.file_ext

@@ -21,7 +21,7 @@ export interface Allowlist {
 export class AllowlistIndex {
   private readonly entries = new NetworkMap<{ reason: string; expiresAt: number }[]>();
 
-  constructor(lists: readonly Allowlist[]) {
+  constructor(lists: readonly { name: string; items: readonly Omit<AllowlistItem, 'createdAt'>[] }[]) {
     for (const { name, items } of lists) {
       for (const { value, comment, expiresAt = Infinity } of items) {
         const network = parseNetwork(value);

@@ -1,11 +1,15 @@
 import { createHash, randomBytes } from 'node:crypto';
 
+export const CLIENT_NAME = /^[^\p{C}]{1,255}$/u;
+
 /** What a bouncer or an agent last said of itself in its usage metrics. */
 export interface ClientReport {
   version?: string;
   os?: string;
   featureFlags?: string[];
   datasources?: Record<string, number>;
+  /** What a bouncer has processed and dropped, added up. */
+  usage?: { origin: string; name: string; unit: string; value: number }[];
 }
 
 /** Times are milliseconds since 1970. */
@@ -32,8 +36,15 @@ export interface Machine extends Client {
   lastHeartbeat: number | undefined;
 }
 
+/** From a user agent such as `crowdsec-firewall-bouncer/v0.0.25`. */
+export function programOf({ userAgent }: Client): { type: string; version: string } {
+  const [, type = userAgent, version = userAgent && 'N/A'] = /^([^/]*)\/([^/]*)$/.exec(userAgent) ?? [];
+  return { type, version };
+}
+
+/** In hexadecimal, which no shell, YAML file or flag parser mistakes for anything else. */
 export function newSecret(): string {
-  return randomBytes(32).toString('base64url');
+  return randomBytes(32).toString('hex');
 }
 
 /** The hash that CrowdSec stores, so that its keys can be brought over. Keys are too random to need a salt. */

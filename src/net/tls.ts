@@ -44,7 +44,7 @@ export function createTlsServer(
 }
 
 /** Node takes a file without certificates in silence, and then refuses every client. */
-function readAuthority(path: string): Buffer {
+export function readAuthority(path: string): Buffer {
   const pem = readPem(path);
   try {
     new X509Certificate(pem);

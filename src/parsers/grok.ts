@@ -10,6 +10,8 @@ const MAX_EXPANDED_LENGTH = 256 * 1024;
 const MAX_REFERENCE_DEPTH = 64;
 
 export interface Grok {
+  /** As the rule has it. */
+  readonly written: string;
   /** The regular expression, with its references expanded. */
   readonly source: string;
   /** What each group of `pattern` is stored as. */
@@ -57,6 +59,7 @@ export class GrokLibrary {
     const { source, groupsByField } = this.expand(written, place);
     try {
       return {
+        written,
         source,
         fields: [...groupsByField.keys()],
         pattern: compilePattern(source, [...groupsByField.values()]),

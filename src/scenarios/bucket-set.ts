@@ -1,4 +1,5 @@
 import TinyQueue from 'tinyqueue';
+import type { Event } from '../rules/event.js';
 import { Time } from '../time/time.js';
 import { Bucket } from './bucket.js';
 import { fill } from './filling.js';
@@ -49,7 +50,7 @@ export class BucketSet {
   pour(offered: Match, time: Time): FullBucket | undefined {
     const key = bucketKey(offered.scenario, offered.group);
     let open = this.open.get(key);
-    if (open && isIdle(open, time)) open = this.close(open, 'underflowed');
+    if (open && isIdle(open, time, offered.event)) open = this.close(open, 'underflowed');
     const match = this.admit(offered, open);
     if (!match) return undefined;
     if (!open || open.bucket.count === 0) {
@@ -118,9 +119,9 @@ export class BucketSet {
   }
 }
 
-function isIdle({ bucket, scenario }: OpenBucket, time: Time): boolean {
+function isIdle({ bucket, scenario }: OpenBucket, time: Time, event?: Event): boolean {
   if (scenario.spec.type === 'counter' || bucket.count === 0) return false;
-  return time.nanosSince(bucket.last) > scenario.idleNanos;
+  return bucket.nanosUntil(time, event) > scenario.idleNanos;
 }
 
 function remember(bucket: Bucket, value: string): void {

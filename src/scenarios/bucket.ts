@@ -20,4 +20,14 @@ export class Bucket {
   ) {
     this.last = first;
   }
+
+  /**
+   * How long it has leaked by `time`. Backlogs of different logs take turns, so a step back to another log's
+   * time is a gap like any other; within one log it is only lines out of order.
+   */
+  nanosUntil(time: Time, event?: Event): number {
+    const gap = time.nanosSince(this.last);
+    if (gap >= 0) return gap;
+    return event && event.line.origin.name !== this.queue.at(-1)?.line.origin.name ? -gap : 0;
+  }
 }

@@ -8,7 +8,7 @@ import type { Scenario } from './scenario.js';
 /** Adds an event to a bucket, and says whether that makes it overflow. */
 export function fill(bucket: Bucket, scenario: Scenario, event: Event, time: Time): boolean {
   const { type } = scenario.spec;
-  const isOverfull = type === 'leaky' && takeToken(bucket, scenario, time);
+  const isOverfull = type === 'leaky' && takeToken(bucket, scenario, bucket.nanosUntil(time, event));
   bucket.count++;
   bucket.last = time;
   if (bucket.queue.push(event) > scenario.queueLength) bucket.queue.shift();
@@ -21,10 +21,10 @@ export function fill(bucket: Bucket, scenario: Scenario, event: Event, time: Tim
   );
 }
 
-/** An event older than the last one refills nothing. A shortfall of under a nanosecond is forgiven. */
-function takeToken(bucket: Bucket, { spec }: Scenario, time: Time): boolean {
+/** A shortfall of under a nanosecond is forgiven. */
+function takeToken(bucket: Bucket, { spec }: Scenario, elapsedNanos: number): boolean {
   const perSecond = 1 / (spec.leakspeed?.seconds ?? Infinity);
-  const elapsedSeconds = Math.max(0, time.nanosSince(bucket.last)) / SECOND;
+  const elapsedSeconds = elapsedNanos / SECOND;
   bucket.tokens = Math.min(spec.capacity, bucket.tokens + elapsedSeconds * perSecond) - 1;
   return Math.trunc((-bucket.tokens / perSecond) * SECOND) > 0;
 }

@@ -6,7 +6,8 @@ import type { Database } from './database.js';
 export interface StreamCursor {
   bouncer: string;
   client: string;
-  position: number;
+  /** One for each of the identical programs that run as this client. */
+  positions: number[];
 }
 
 export type BouncerVisit = Partial<Pick<Bouncer, 'address' | 'userAgent' | 'lastPull' | 'report'>>;
@@ -83,16 +84,21 @@ export class Bouncers {
     await db.updateTable('bouncers').set(row).where('name', '=', name).execute();
   }
 
-  cursors(): Promise<StreamCursor[]> {
-    return this.database.db
+  async cursors(): Promise<StreamCursor[]> {
+    const rows = await this.database.db
       .selectFrom('stream_cursors')
-      .select(['bouncer', 'client', 'position'])
+      .selectAll()
       .orderBy('moved_at')
       .execute();
+    return rows.map(({ bouncer, client, positions }) => ({
+      bouncer,
+      client,
+      positions: JSON.parse(positions),
+    }));
   }
 
   async saveCursor(cursor: StreamCursor): Promise<void> {
-    const moved = { position: cursor.position, moved_at: this.database.now };
+    const moved = { positions: JSON.stringify(cursor.positions), moved_at: this.database.now };
     await this.database.db
       .insertInto('stream_cursors')
       .values({ ...cursor, ...moved })

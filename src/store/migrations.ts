@@ -58,7 +58,7 @@ async function firstSchema(db: Kysely<Tables>): Promise<void> {
   await createTable(db, 'stream_cursors', ['bouncer', 'client'], {
     bouncer: 'text',
     client: 'text',
-    position: 'integer',
+    positions: 'text',
     moved_at: 'integer',
   });
   await createTable(db, 'machines', ['name'], {

@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { DecisionIndex } from '../decisions/decision-index.js';
 import { type Allowlist, AllowlistIndex } from '../model/allowlist.js';
 import type { Bouncer, Machine } from '../model/clients.js';
@@ -7,6 +8,7 @@ import type { Store } from './store.js';
 
 /** Small enough that taking in a page never keeps a request waiting for more than a few milliseconds. */
 export const PAGE_SIZE = 2000;
+const PATIENCE_MILLIS = 50;
 
 /** What lookups need of the store, held in memory and kept up to date from the log of changes. */
 export class Mirror {
@@ -21,10 +23,20 @@ export class Mirror {
   allowlists: Allowlist[] = [];
   allowlistIndex = new AllowlistIndex([]);
   private accessRevision: number | undefined;
+  private reading: Promise<void> | undefined;
   private readonly listeners = new Set<(changes: DecisionChange[]) => void>();
 
   /** Resolves once all that was committed before the call is here. */
-  readonly catchUp = coalesced(() => this.readChanges());
+  readonly catchUp = coalesced(() => {
+    const reading = this.readChanges().finally(() => {
+      this.reading = undefined;
+    });
+    this.reading = Promise.race([
+      reading.catch(() => undefined),
+      setTimeout(PATIENCE_MILLIS, undefined, { ref: false }),
+    ]);
+    return reading;
+  });
 
   private constructor(private readonly store: Store) {}
 
@@ -33,6 +45,11 @@ export class Mirror {
     await mirror.load();
     await mirror.catchUp();
     return mirror;
+  }
+
+  /** What to wait for to see a change that has just been announced. A large one is not waited out. */
+  recent(): Promise<void> | undefined {
+    return this.reading;
   }
 
   /** `listener` gets changes once they are in the index. Returns the function that unsubscribes it. */

@@ -25,7 +25,7 @@ export function connectToSqlite(path: string, usesWal: boolean): Kysely<Tables> 
 }
 
 /** It holds hashes of secrets, and lines from logs that only root may read. */
-function createPrivately(path: string): void {
+export function createPrivately(path: string): void {
   if (existsSync(path)) return;
   mkdirSync(dirname(path), { recursive: true });
   try {

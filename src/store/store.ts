@@ -22,14 +22,18 @@ export interface Store {
   close(): Promise<void>;
 }
 
+/** The part of the configuration that says where the store is. */
 export interface StoreLocation {
-  path: string;
-  usesWal: boolean;
+  paths: { database: string };
+  db_config: { type: string; use_wal: boolean };
 }
 
 /** Creates the database if there is none, and brings an older one up to date. */
-export async function openStore({ path, usesWal }: StoreLocation, clock: Clock): Promise<Store> {
-  const db = await connect(path, usesWal);
+export async function openStore({ paths, db_config: settings }: StoreLocation, clock: Clock): Promise<Store> {
+  if (settings.type !== 'sqlite')
+    throw new UserError(`Weir cannot use a ${settings.type} database; set db_config.type to sqlite`);
+  const path = paths.database;
+  const db = await connect(path, settings.use_wal);
   const database = new Database(db, clock, () => ringBell(path));
   const allowlists = new Allowlists(database);
   return {

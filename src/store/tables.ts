@@ -66,7 +66,7 @@ export interface Tables {
   decisions: DecisionRow;
   decision_changes: { number: number; decision_id: number; added: number; at: number };
   bouncers: BouncerRow;
-  stream_cursors: { bouncer: string; client: string; position: number; moved_at: number };
+  stream_cursors: { bouncer: string; client: string; positions: string; moved_at: number };
   machines: MachineRow;
   allowlists: { name: string; description: string; created_at: number; updated_at: number };
   allowlist_items: {

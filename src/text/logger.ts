@@ -13,16 +13,18 @@ export interface Logger {
 
 export type LogWriter = (level: LogLevel, message: string) => void;
 
-export function createLogger(threshold: LogLevel, write: LogWriter): Logger {
-  const at = (level: LogLevel): ((message: string) => void) =>
-    LOG_LEVELS.indexOf(level) < LOG_LEVELS.indexOf(threshold)
-      ? () => undefined
-      : (message) => write(level, message);
+/** `threshold` is asked each time, so that a reload can change it. */
+export function createLogger(threshold: () => LogLevel, write: LogWriter): Logger {
+  const at =
+    (level: LogLevel) =>
+    (message: string): void => {
+      if (LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(threshold())) write(level, message);
+    };
   return {
     debug: at('debug'),
     info: at('info'),
     warn: at('warn'),
     error: at('error'),
-    withLevel: (level) => createLogger(level, write),
+    withLevel: (level) => createLogger(() => level, write),
   };
 }

@@ -27,3 +27,10 @@ export function caretExcerpt(text: string, offset: number, indent = '    '): str
 export function counted(count: number, noun: string, plural = `${noun}s`): string {
   return `${count.toLocaleString('en-US')} ${count === 1 ? noun : plural}`;
 }
+
+/** JSON that means the same, with the characters escaped that `JSON.stringify` lets through to a terminal. */
+export function printableJson(value: unknown, indent = 2): string {
+  const escaped = (char: string): string =>
+    char === '\n' ? char : `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(value, null, indent).replace(UNSAFE, escaped);
+}

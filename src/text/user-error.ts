@@ -1,7 +1,14 @@
 import { getSystemErrorMap } from 'node:util';
 
 /** A fault in input or surroundings that the user can mend. It is printed as it is, without a stack. */
-export class UserError extends Error {}
+export class UserError extends Error {
+  override name = 'UserError';
+}
+
+/** Goes by the name, which is all that survives the passage from another thread. */
+export function isUserError(error: unknown): error is UserError {
+  return error instanceof Error && error.name === 'UserError';
+}
 
 /** The cause in words: "permission denied" rather than "EACCES: permission denied, open '…'". */
 export function describeError(error: unknown): string {

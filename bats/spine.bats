@@ -1,0 +1,106 @@
+#!/usr/bin/env bats
+# From a log line to a blocked request.
+
+load helpers
+
+start_haproxy() {
+  require_programs haproxy
+  read -r WEB_PORT BACKEND_PORT < <(free_ports 2)
+  start backend node -e "http.createServer((_, answer) => answer.end('hello')).listen($BACKEND_PORT, '127.0.0.1')"
+  # The tests' clients are all on loopback, which is whitelisted, so they name their address as a CDN would.
+  sed 's/^ *# Behind a CDN.*/    http-request set-src hdr(x-client)/' "$ROOT/config/haproxy/haproxy.cfg" >haproxy.cfg
+  start haproxy env PATH="$PATH:/usr/sbin" WEIR_BIND="127.0.0.1:$WEB_PORT" WEIR_AGENT="127.0.0.1:$AGENT_PORT" \
+    WEIR_BACKEND="127.0.0.1:$BACKEND_PORT" WEIR_SPOE_CONF="$ROOT/config/haproxy/weir-spoe.cfg" haproxy -db -f haproxy.cfg
+}
+
+status_for() { curl -s -o /dev/null -w '%{http_code}' -H "X-Client: $1" "http://127.0.0.1:$WEB_PORT/"; }
+
+@test "HAProxy blocks the address behind failed logins, across a restart, until the decision is deleted" {
+  start_weir
+  start_haproxy
+  eventually prints 200 status_for 203.0.113.9
+
+  failed_logins 6 203.0.113.9 >>auth.log
+  eventually prints 403 status_for 203.0.113.9
+  prints 200 status_for 203.0.113.10
+
+  stop_weir
+  eventually prints 200 status_for 203.0.113.9
+  start_weir
+  eventually prints 403 status_for 203.0.113.9
+
+  weir decisions delete --ip 203.0.113.9
+  eventually prints 200 status_for 203.0.113.9
+
+  weir decisions add --range 2001:db8::/32
+  eventually prints 403 status_for 2001:db8::7
+  prints 200 status_for 203.0.113.9
+}
+
+@test "the real custom bouncer hears of a ban and of its end" {
+  require_peer
+  start_weir
+  printf '#!/bin/sh\necho "$1 $2 $4" >>%s/calls\n' "$PWD" >script
+  chmod +x script
+  cat >bouncer.yaml <<YAML
+bin_path: $PWD/script
+api_url: $API/
+api_key: $(weir bouncers add custom -o raw)
+update_frequency: 200ms
+log_mode: stdout
+YAML
+  start bouncer "$PEER_BIN/crowdsec-custom-bouncer" -c bouncer.yaml
+
+  failed_logins 6 203.0.113.9 >>auth.log
+  eventually prints 'add 203.0.113.9 weir/ssh-bf' cat calls
+  weir decisions delete --ip 203.0.113.9
+  eventually prints $'add 203.0.113.9 weir/ssh-bf\ndel 203.0.113.9 weir/ssh-bf' cat calls
+}
+
+@test "without a configuration file or root it says what it follows and where it listens" {
+  require_programs unshare ip
+  unshare --map-root-user --net true || absent 'network namespaces cannot be made here'
+  unset WEIR_CONFIG
+  # The default ports are free in a namespace of its own. The inner one takes the powers of root away again.
+  start weir unshare --map-root-user --net sh -c \
+    'ip link set lo up && exec unshare --map-user=65534 --map-group=65534 node "$0" run' "$ROOT/bin/weir.js"
+  logged ' ready$'
+  logged 'API listening on http://127.0.0.1:8080'
+  logged 'SPOE\) listening on 127.0.0.1:9000'
+  logged 'following file /var/log/auth.log'
+  [[ $(stat -c %a data/weir.db) == 600 ]]
+}
+
+@test "a taken port gets one line that says what to do" {
+  start squatter node -e "net.createServer().listen($AGENT_PORT, '127.0.0.1', () => console.log('up'))"
+  eventually grep -q up squatter.out
+  run -1 weir run --error
+  [[ $output == "error: cannot listen on 127.0.0.1:$AGENT_PORT: address already in use; stop the program that listens there, or change remediation.listen_tcp" ]]
+}
+
+@test "a mistake in the configuration is reported with its line and the nearest key" {
+  printf 'db_config:\n  use_wall: true\n' >>config.yaml
+  run -1 weir run
+  [[ $output == "error: $PWD/config.yaml:5: unknown key \"use_wall\"; the nearest valid key is \"use_wal\"" ]]
+  run -1 weir -c nowhere.yaml run
+  [[ $output == 'error: the configuration file nowhere.yaml does not exist;'* ]]
+}
+
+@test "a broken rule is reported with its line, and the others still ban" {
+  mkdir scenarios
+  printf 'type: trigger\nname: mine/broken\ndescription: broken\nfilter: evt.Mta.x == 1\n' >scenarios/broken.yaml
+  run -1 weir run -t
+  [[ $output == *"scenarios/broken.yaml:4: "*'^'* ]]
+  start_weir
+  logged 'error .*scenarios/broken.yaml:4: '
+  failed_logins 6 203.0.113.9 >>auth.log
+  logged '203.0.113.9 performed weir/ssh-bf'
+}
+
+@test "a second daemon on the same database is refused" {
+  start_weir
+  echo 'config_paths: {data_dir: ./data}' >other.yaml
+  echo "api: {server: {listen_uri: '127.0.0.1:0'}}" >>other.yaml
+  run -1 weir run -c other.yaml --error
+  [[ $output == 'error: another Weir is reading logs into '* ]]
+}

@@ -1,0 +1,97 @@
+import { z } from 'zod';
+import type { Alert } from '../model/alert.js';
+import { Duration } from '../time/duration.js';
+import { parseBody } from './json-body.js';
+import { timeText } from './shapes.js';
+
+/** Go writes an empty list or an unset field as null. */
+const listOf = <T extends z.ZodType>(item: T): z.ZodType<z.output<T>[]> =>
+  z
+    .array(item)
+    .nullish()
+    .transform((items) => items ?? []);
+const optional = <T>(schema: z.ZodType<T>): z.ZodType<T | undefined> =>
+  schema.nullish().transform((value) => value ?? undefined);
+
+const text = optional(z.string());
+const pairs = listOf(z.object({ key: z.string().default(''), value: z.string().default('') }));
+
+const decisionSchema = z.object({
+  duration: z.string().transform((written, context) => {
+    const duration = Duration.parseWithDays(written);
+    if (!duration)
+      context.issues.push({
+        code: 'custom',
+        input: written,
+        message: `"${written}" is not a duration such as 4h`,
+      });
+    return duration?.millis ?? 0;
+  }),
+  origin: z.string(),
+  scenario: z.string(),
+  scope: z.string().min(1),
+  type: z.string().min(1),
+  value: z.string().min(1),
+  simulated: optional(z.boolean()),
+});
+
+const alertSchema = z.object({
+  kind: text,
+  scenario: z.string(),
+  scenario_version: text,
+  scenario_hash: text,
+  message: text,
+  source: z.object({
+    scope: z.string(),
+    value: z.string(),
+    ip: text,
+    range: text,
+    as_number: text,
+    as_name: text,
+    cn: text,
+    latitude: optional(z.number()),
+    longitude: optional(z.number()),
+  }),
+  start_at: text,
+  stop_at: text,
+  capacity: optional(z.number().int()),
+  leakspeed: text,
+  events_count: optional(z.number().int()),
+  events: listOf(z.object({ timestamp: z.string().default(''), meta: pairs })),
+  meta: pairs,
+  remediation: optional(z.boolean()),
+  simulated: optional(z.boolean()),
+  decisions: listOf(decisionSchema),
+});
+
+/** A time that cannot be read becomes `now`. */
+export function parsePostedAlerts(body: unknown, machine: string | undefined, now: number): Alert[] {
+  const timeOf = (written = ''): string =>
+    /^\d{4}-\d\d-\d\dT/.test(written) && Date.parse(written) > 0 ? written : timeText(now);
+  return parseBody(body, z.array(alertSchema)).map((posted) => {
+    const { as_number: asNumber, as_name: asName, cn: country, ...source } = posted.source;
+    return {
+      kind: posted.kind ?? (posted.decisions[0]?.origin.startsWith('cscli') ? 'cscli' : 'crowdsec'),
+      scenario: posted.scenario,
+      scenarioVersion: posted.scenario_version ?? '',
+      scenarioHash: posted.scenario_hash ?? '',
+      message: posted.message ?? '',
+      source: { ...source, asNumber, asName, country },
+      startAt: timeOf(posted.start_at),
+      stopAt: timeOf(posted.stop_at),
+      capacity: posted.capacity ?? 0,
+      leakSpeed: posted.leakspeed ?? '',
+      eventsCount: posted.events_count ?? posted.events.length,
+      events: posted.events,
+      context: posted.meta,
+      remediation: posted.remediation ?? false,
+      simulated: posted.simulated ?? false,
+      decisions: posted.decisions.map(({ duration, simulated = false, ...verdict }) => ({
+        ...verdict,
+        simulated,
+        durationMillis: duration,
+      })),
+      machine,
+    };
+  });
+}

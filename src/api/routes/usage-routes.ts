@@ -1,0 +1,79 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import type { ClientReport } from '../../model/clients.js';
+import type { Gate } from '../access/gate.js';
+import { type ApiParts, callerOf, userAgentOf } from '../api-parts.js';
+import { parseBody } from '../json-body.js';
+import { refuse } from '../refusal.js';
+
+const MAX_USAGE_FIGURES = 500;
+
+const label = z.string().max(255);
+const itemSchema = z.object({
+  name: label,
+  unit: label,
+  value: z.number(),
+  labels: z.record(z.string(), z.string()).nullish(),
+});
+const senderSchema = z.object({
+  version: label,
+  utc_startup_timestamp: z.number(),
+  os: z.object({ name: label, version: label }).nullish(),
+  feature_flags: z.array(label).max(100).nullish(),
+  datasources: z.record(label, z.number()).nullish(),
+  metrics: z.array(z.object({ items: z.array(itemSchema).nullish() })).nullish(),
+});
+const usageSchema = z.object({
+  log_processors: z.array(senderSchema).nullish(),
+  remediation_components: z.array(senderSchema).nullish(),
+});
+
+/** Gauges are replaced by each window, and all else adds up. */
+function withFigures(
+  earlier: ClientReport['usage'] = [],
+  windows: z.output<typeof senderSchema>['metrics'],
+): ClientReport['usage'] {
+  const figures = new Map(
+    earlier.map((figure) => [`${figure.origin}\n${figure.name}\n${figure.unit}`, figure]),
+  );
+  const isGauge = (name: string): boolean => name === 'active_decisions' || name.endsWith('_gauge');
+  for (const { items } of windows ?? []) {
+    for (const [key, { name }] of figures)
+      if (isGauge(name) && items?.some((item) => item.name === name)) figures.delete(key);
+    for (const { name, unit, value, labels } of items ?? []) {
+      const origin = labels?.origin?.slice(0, 255) ?? '';
+      const key = `${origin}\n${name}\n${unit}`;
+      figures.set(key, { origin, name, unit, value: value + (figures.get(key)?.value ?? 0) });
+    }
+  }
+  return [...figures.values()].slice(0, MAX_USAGE_FIGURES);
+}
+
+export function addUsageRoutes(app: FastifyInstance, { store }: ApiParts, gate: Gate): void {
+  function admitEither(request: FastifyRequest): Promise<void> {
+    const { 'x-api-key': key, authorization } = request.headers;
+    return !key && (authorization || userAgentOf(request).startsWith('crowdsec/'))
+      ? gate.admitMachine(request)
+      : gate.admitBouncer(request);
+  }
+
+  app.post('/v1/usage-metrics', { onRequest: admitEither }, async (request, reply) => {
+    const body = parseBody(request.body, usageSchema, 422);
+    const isMachine = request.caller?.role === 'machine';
+    const key = isMachine ? 'log_processors' : 'remediation_components';
+    const [sender, ...others] = body[key] ?? [];
+    if (!sender || others.length > 0) refuse(400, `${key} must have exactly one entry`);
+    const name = callerOf(request);
+    const clients = isMachine ? store.machines : store.bouncers;
+    const earlier = (await clients.list()).find((client) => client.name === name)?.report;
+    const report: ClientReport = {
+      version: sender.version,
+      os: sender.os ? `${sender.os.name}/${sender.os.version}` : undefined,
+      featureFlags: sender.feature_flags ?? undefined,
+      datasources: sender.datasources ?? undefined,
+      usage: isMachine ? undefined : withFigures(earlier?.usage, sender.metrics),
+    };
+    await clients.recordVisit(name, { report });
+    return reply.code(201).send();
+  });
+}

@@ -1,0 +1,50 @@
+import type { Decision, DecisionChange } from '../../model/decision.js';
+import type { Decisions } from '../../store/decisions.js';
+import { type Mirror, PAGE_SIZE } from '../../store/mirror.js';
+import { inPages, listText } from './decision-list.js';
+import { type Interest, News } from './news.js';
+
+export interface StreamRequest extends Interest {
+  isStartup: boolean;
+  /** The last change that the client has heard of, if any. */
+  position: number | undefined;
+}
+
+/** The body of a reply that brings a client up to the mirror's position at the time of this call. */
+export function streamReply(
+  request: StreamRequest,
+  mirror: Mirror,
+  log: Decisions,
+  now: number,
+): AsyncGenerator<string> {
+  const { index, position: latest, pruned } = mirror;
+  const { position, isStartup } = request;
+  const news = new News(index, request, now);
+  // Past the log's end means that the database was put back from a backup.
+  const needsAll = isStartup || position === undefined || position < pruned || position > latest;
+
+  async function* changed(pick: (changes: DecisionChange[]) => Decision[]): AsyncGenerator<Decision[]> {
+    for (let after = position ?? latest; after < latest; ) {
+      const changes = (await log.changesAfter(after, PAGE_SIZE)).filter(({ number }) => number <= latest);
+      after = changes.at(-1)?.number ?? latest;
+      yield pick(changes);
+    }
+  }
+
+  async function* body(): AsyncGenerator<string> {
+    yield '{"new":';
+    const added = needsAll
+      ? inPages(index.groups(), (group) => news.inForce(group))
+      : changed((changes) => news.additions(changes));
+    yield* listText(added, now, '[]', true);
+    yield ',"deleted":';
+    yield* listText(
+      changed((changes) => news.deletions(changes)),
+      now,
+      '[]',
+      true,
+    );
+    yield '}';
+  }
+  return body();
+}

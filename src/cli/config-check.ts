@@ -1,0 +1,22 @@
+import { tlsOptionsOf } from '../api/access/certificates.js';
+import { remoteApiOf } from '../config/credentials.js';
+import { describeSetup, loadSetup } from '../engine/agent/setup.js';
+import { counted } from '../text/terminal.js';
+import type { Invocation } from './invocation.js';
+
+/** Loads all that the daemon would, and opens no port. */
+export async function checkConfig(invocation: Invocation): Promise<void> {
+  const { config, clock, logger } = invocation;
+  if (config.api.server.enable) tlsOptionsOf(config.api.server);
+  if (config.crowdsec_service.enable) remoteApiOf(config);
+  await invocation.store();
+  const setup = await loadSetup(config, { clock, logger });
+  for (const { definition } of setup.intakes) {
+    const obstacle = await definition.source.obstacle?.();
+    if (obstacle) logger.warn(`${definition.place}: ${obstacle}`);
+  }
+  for (const fault of setup.faults) logger.error(fault.message);
+  if (setup.faults.length > 0)
+    invocation.fail(`the configuration has ${counted(setup.faults.length, 'fault')}`);
+  else logger.info(`the configuration is good: ${describeSetup(setup)}`);
+}

@@ -1,0 +1,42 @@
+import { existsSync, statSync } from 'node:fs';
+import { stringify } from 'yaml';
+import type { Config } from '../config/config.js';
+import type { Credentials } from '../config/credentials.js';
+import { shippedPath } from '../config/shipped.js';
+import { replaceFile } from '../text/text-file.js';
+import { UserError } from '../text/user-error.js';
+import type { Invocation } from './invocation.js';
+
+/** Weir's own folder is no place for a user's files. */
+export function requireOwnConfig({ paths }: Config, advice: string): void {
+  if (paths.configFile === shippedPath('config/config.yaml'))
+    throw new UserError(`there is no configuration folder to write to; ${advice}`);
+}
+
+/** Where new credentials are to go. `-` is standard output. */
+export function credentialsTarget(
+  { config }: Invocation,
+  file: string | undefined,
+  replaces: boolean,
+): string {
+  if (file) return file;
+  requireOwnConfig(config, 'name a file with -f, or print with -f -');
+  const path = config.paths.credentials;
+  if (replaces || !existsSync(path) || statSync(path).size === 0) return path;
+  throw new UserError(
+    `${path} exists; replace it with --force, name another file with -f, or print with -f -`,
+  );
+}
+
+export function writeCredentials(
+  { print, logger }: Invocation,
+  target: string,
+  credentials: Credentials,
+): void {
+  if (target === '-') {
+    print.text(stringify(credentials).trimEnd());
+    return;
+  }
+  replaceFile(target, stringify(credentials), 0o600);
+  logger.info(`the credentials are in ${target}`);
+}

@@ -1,0 +1,119 @@
+import { timeText } from '../api/shapes.js';
+import { bareAlert } from '../model/alert.js';
+import { type DecisionRequest, normalScope, normalTarget } from '../model/decision.js';
+import { counted } from '../text/terminal.js';
+import { UserError } from '../text/user-error.js';
+import { Duration } from '../time/duration.js';
+import { attempt } from '../yaml/documents.js';
+import type { Invocation } from './invocation.js';
+import { openLedger } from './ledger.js';
+import { warnOfLockout } from './own-connection.js';
+import { readProtection } from './protection.js';
+import { nameOfInput, type RecordFormat, readRecords } from './records-file.js';
+
+/** Other writers wait for one batch, which takes about a second. */
+export const IMPORT_BATCH = 50_000;
+const MAX_REPORTED_ENTRIES = 20;
+
+interface Terms {
+  scope?: string;
+  value?: string;
+  duration: string;
+  type: string;
+  reason?: string;
+}
+
+export interface AddFlags extends Terms {
+  ip?: string;
+  range?: string;
+  bypassAllowlist?: boolean;
+}
+
+export interface ImportFlags extends Terms {
+  input: string;
+  format?: RecordFormat;
+  batch: number;
+}
+
+function decisionOf(
+  { scope = 'Ip', value, duration, type, reason = '' }: Terms,
+  origin: string,
+): DecisionRequest {
+  if (!value) throw new UserError('the value is missing');
+  const isRange = normalScope(scope) === 'Ip' && value.includes('/');
+  const target = normalTarget({ scope: isRange ? 'Range' : scope, value });
+  if (!target) throw new UserError(`"${value}" is not an IP address or range`);
+  const durationMillis = Duration.parseWithDays(duration)?.millis ?? 0;
+  if (durationMillis <= 0) throw new UserError(`"${duration}" is not a duration such as 30m, 4h or 7d`);
+  return { ...target, origin, scenario: reason, type, simulated: false, durationMillis };
+}
+
+export async function addDecision(invocation: Invocation, flags: AddFlags): Promise<void> {
+  const { ip, range, value, type, bypassAllowlist } = flags;
+  if ([ip, range, value].filter(Boolean).length !== 1)
+    throw new UserError('name one target: --ip, --range, or --scope with --value');
+  const scope = ip ? 'Ip' : range ? 'Range' : flags.scope;
+  const reason =
+    flags.reason ?? `manual '${type}' from '${process.env.SUDO_USER ?? process.env.USER ?? 'localhost'}'`;
+  const decision = decisionOf({ ...flags, scope, value: ip ?? range ?? value, reason }, 'cscli');
+  const ledger = await openLedger(invocation);
+  const protection = bypassAllowlist ? '' : (await readProtection(ledger, invocation.now))(decision);
+  if (protection)
+    throw new UserError(
+      `${decision.value} is allowlisted by item ${protection}; use --bypass-allowlist to add the decision anyway`,
+    );
+  await warnOfLockout([decision], invocation.logger);
+  const source = {
+    scope: decision.scope,
+    value: decision.value,
+    ip: decision.scope === 'Ip' ? decision.value : undefined,
+  };
+  const alert = bareAlert('cscli', reason, source, invocation.clock.now().toRfc3339(), [decision]);
+  if ((await ledger.add([alert], bypassAllowlist)) === 0)
+    throw new UserError(`the API did not take the decision: ${decision.value} is allowlisted there`);
+  invocation.logger.info('Decision successfully added');
+}
+
+/** An entry that is wrong or allowlisted is reported, and the others are imported. */
+export async function importDecisions(invocation: Invocation, flags: ImportFlags): Promise<void> {
+  const { logger } = invocation;
+  const records = await readRecords(flags.input, flags.format);
+  if (records.length === 0) throw new UserError(`no decisions found in ${nameOfInput(flags.input)}`);
+  const ledger = await openLedger(invocation);
+  const protectionOf = await readProtection(ledger, invocation.now);
+  const skipped = { wrong: 0, allowlisted: 0 };
+  const decisions = records.flatMap(
+    ({
+      place,
+      fields: {
+        scope = flags.scope,
+        value,
+        duration = flags.duration,
+        type = flags.type,
+        reason = flags.reason,
+      },
+    }) => {
+      const decision = attempt(
+        () => decisionOf({ scope, value, duration, type, reason }, 'cscli-import'),
+        ({ message }) => skipped.wrong++ < MAX_REPORTED_ENTRIES && logger.error(`${place}: ${message}`),
+      );
+      const protection = decision && protectionOf(decision);
+      if (protection && skipped.allowlisted++ < MAX_REPORTED_ENTRIES)
+        logger.warn(`${place}: ${value} is allowlisted by item ${protection}`);
+      return decision && !protection ? decision : [];
+    },
+  );
+  await warnOfLockout(decisions, logger);
+  const size = Math.min(flags.batch || IMPORT_BATCH, IMPORT_BATCH);
+  for (let start = 0; start < decisions.length; start += size) {
+    const batch = decisions.slice(start, start + size);
+    const scenario = `import ${nameOfInput(flags.input)}: ${batch.length} IPs`;
+    await ledger.add([
+      bareAlert('cscli', scenario, { scope: '', value: '' }, timeText(invocation.now), batch),
+    ]);
+  }
+  invocation.print.text(`Imported ${decisions.length} decisions`);
+  if (skipped.allowlisted > 0)
+    logger.warn(`skipped ${counted(skipped.allowlisted, 'allowlisted entry', 'allowlisted entries')}`);
+  if (skipped.wrong > 0) invocation.fail(`skipped ${counted(skipped.wrong, 'wrong entry', 'wrong entries')}`);
+}

@@ -1,0 +1,90 @@
+import { definitionOfInput, type SourceDefinition } from '../acquisition/definition.js';
+import { Profiles } from '../alerts/profiles.js';
+import { Replay } from '../engine/replay.js';
+import { loadConfiguredRules, type RuleSet } from '../engine/rule-set.js';
+import { adviseOnType } from '../engine/type-advice.js';
+import type { Alert } from '../model/alert.js';
+import type { Line } from '../model/line.js';
+import type { DecisionHistory } from '../rules/decision-history.js';
+import { counted } from '../text/terminal.js';
+import { fixedClock } from '../time/clock.js';
+import type { Invocation } from './invocation.js';
+import { openLedger } from './ledger.js';
+import { showProgress } from './progress-bar.js';
+
+const ALERTS_PER_SAVE = 200;
+
+export interface InputFlags {
+  type: string;
+  label?: Record<string, string>;
+  transform?: string;
+  timezone?: string;
+}
+
+export function definitionsOf(
+  inputs: string[],
+  { type, label, transform, timezone }: InputFlags,
+): Promise<SourceDefinition[]> {
+  return Promise.all(
+    inputs.map((input) => definitionOfInput(input, { labels: { ...label, type }, transform, timezone })),
+  );
+}
+
+/** The clock stands still, so that the result does not depend on how long the work takes. */
+export function loadRulesOnce({ config, clock, logger }: Invocation, history?: DecisionHistory): RuleSet {
+  const rules = loadConfiguredRules(config, { clock: fixedClock(clock.now()), logger, history });
+  for (const fault of rules.faults) logger.error(fault.message);
+  if (rules.faults.length > 0) logger.warn(`${counted(rules.faults.length, 'broken rule')} left out`);
+  return rules;
+}
+
+export async function replayOnce(
+  invocation: Invocation,
+  rules: RuleSet,
+  definitions: SourceDefinition[],
+  onLine?: (line: Line) => void,
+): Promise<Replay> {
+  const { logger } = invocation;
+  const replay = new Replay(rules, onLine);
+  const hide = showProgress(() => ({ fraction: replay.progress, lines: replay.lines.read }));
+  await replay.run(definitions, new AbortController().signal).finally(hide);
+  for (const fault of replay.faults) invocation.fail(fault.message);
+  const [first] = replay.sample;
+  if (first && replay.lines.parsed === 0) {
+    const advice = adviseOnType(
+      rules,
+      replay.sample.map(({ text }) => text),
+      first.origin,
+    );
+    logger.warn(`no line parsed as the type "${first.origin.labels.type}"; ${advice}`);
+  }
+  if (replay.cut > 0) logger.warn(`${counted(replay.cut, 'line')} over the length limit and cut`);
+  if (replay.undated > 0)
+    logger.warn(`${counted(replay.undated, 'line')} without a readable date, which only triggers can count`);
+  return replay;
+}
+
+/** The alerts, with the decisions that this machine's profiles give them. */
+export async function withDecisions(
+  { config, logger }: Invocation,
+  { environment }: RuleSet,
+  alerts: Alert[],
+): Promise<Alert[]> {
+  const profiles = new Profiles(environment).load(config.paths.profiles, (fault) =>
+    logger.error(fault.message),
+  );
+  const decided: Alert[] = [];
+  for (const alert of alerts) decided.push({ ...alert, decisions: (await profiles.rule(alert)).decisions });
+  return decided;
+}
+
+/** Another machine's API decides by its own profiles. */
+export async function saveAlerts(invocation: Invocation, alerts: Alert[]): Promise<void> {
+  const ledger = await openLedger(invocation);
+  let saved = 0;
+  for (let start = 0; start < alerts.length; start += ALERTS_PER_SAVE) {
+    const batch = alerts.slice(start, start + ALERTS_PER_SAVE);
+    saved += await ledger.add(ledger.isLocal ? batch : batch.map((alert) => ({ ...alert, decisions: [] })));
+  }
+  invocation.logger.info(`saved ${counted(saved, 'alert')}`);
+}

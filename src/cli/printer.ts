@@ -1,0 +1,81 @@
+import { stringify } from 'csv-stringify/sync';
+import stringWidth from 'string-width';
+import { printable, printableJson, printableLines } from '../text/terminal.js';
+
+const MAX_CELL_WIDTH = 120;
+
+export type Cell = string | number | boolean | null | undefined;
+/** By the names of the columns, in their order. */
+export type Columns<Row> = Record<string, (row: Row) => Cell>;
+
+export interface Listing<Row> {
+  rows: readonly Row[];
+  human: Columns<Row>;
+  raw: Columns<Row>;
+  json: unknown;
+  /** Said instead of an empty table. */
+  none: string;
+}
+
+function widthOf(text: string): number {
+  return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
+}
+
+/** All that a command writes to standard output. Whatever a log or a client put in the text, it stays text. */
+export class Printer {
+  constructor(readonly format: 'human' | 'json' | 'raw') {}
+
+  text(text: string): void {
+    process.stdout.write(`${printableLines(text)}\n`);
+  }
+
+  json(value: unknown): void {
+    process.stdout.write(`${printableJson(value)}\n`);
+  }
+
+  list<Row>({ rows, human, raw, json, none }: Listing<Row>): void {
+    if (this.format === 'json') this.json(json);
+    else if (this.format === 'raw') this.csv(rows, raw);
+    else if (rows.length > 0) this.table(rows, human);
+    else this.text(none);
+  }
+
+  csv<Row>(rows: readonly Row[], columns: Columns<Row>): void {
+    const records = [Object.keys(columns), ...cellsOf(rows, columns)];
+    // A lone dash and a negative duration are no formulas, and scripts read them.
+    const defused = records.map((record) =>
+      record.map((cell) => (/^[=+@-]/.test(cell) && !/^-[\d.hms]*$/.test(cell) ? `'${cell}` : cell)),
+    );
+    process.stdout.write(stringify(defused));
+  }
+
+  table<Row>(rows: readonly Row[], columns: Columns<Row>): void {
+    const shorten = (cell: string): string =>
+      cell.length > MAX_CELL_WIDTH ? `${cell.slice(0, MAX_CELL_WIDTH - 1).toWellFormed()}…` : cell;
+    const head = Object.keys(columns).map(printable);
+    const body = cellsOf(rows, columns).map((cells) => cells.map(shorten));
+    const widths = head.map((title, i) =>
+      body.reduce((most, cells) => Math.max(most, widthOf(cells[i] ?? '')), widthOf(title)),
+    );
+    const lineOf = (cells: string[]): string =>
+      cells
+        .map((cell, i) => cell + ' '.repeat((widths[i] ?? 0) - widthOf(cell)))
+        .join('  ')
+        .trimEnd();
+    process.stdout.write(
+      `${[head, widths.map((width) => '-'.repeat(width)), ...body].map(lineOf).join('\n')}\n`,
+    );
+  }
+
+  /** One name and value a line. Those without a value are left out. */
+  fields(fields: Record<string, Cell>): void {
+    const given = Object.entries(fields).filter(([, value]) => (value ?? '') !== '');
+    const width = Math.max(...given.map(([name]) => name.length)) + 1;
+    for (const [name, value] of given) this.text(printable(`${`${name}:`.padEnd(width)} ${value}`));
+  }
+}
+
+function cellsOf<Row>(rows: readonly Row[], columns: Columns<Row>): string[][] {
+  const readers = Object.values(columns);
+  return rows.map((row) => readers.map((read) => printable(String(read(row) ?? ''))));
+}

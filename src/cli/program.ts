@@ -1,0 +1,63 @@
+import { Command, Option } from 'commander';
+import { VERSION } from '../config/shipped.js';
+
+type Definition = () => Promise<{ define(command: Command, wholeProgram: () => Promise<Command>): void }>;
+
+/** A command's code is loaded only when it is the one asked for. After a `|` comes another name for it. */
+const COMMANDS: [name: string, summary: string, load: Definition][] = [
+  ['run', 'Run the daemon', () => import('./commands/run.js')],
+  ['replay', 'Find the attacks in old logs', () => import('./commands/replay.js')],
+  ['explain', 'Show the path of a line through the parsers', () => import('./commands/explain.js')],
+  ['decisions|decision', 'List, add, import and delete bans', () => import('./commands/decisions.js')],
+  ['alerts|alert', 'List, inspect and delete alerts', () => import('./commands/alerts.js')],
+  [
+    'allowlists|allowlist',
+    'Manage the addresses that are never banned',
+    () => import('./commands/allowlists.js'),
+  ],
+  ['bouncers|bouncer', 'Manage the programs that enforce decisions', () => import('./commands/bouncers.js')],
+  ['machines|machine', 'Manage the agents that post alerts', () => import('./commands/machines.js')],
+  ['lapi', "Use another machine's API", () => import('./commands/lapi.js')],
+  ['simulation', 'Let scenarios only pretend to ban', () => import('./commands/simulation.js')],
+  ['metrics', "Show the daemon's counters", () => import('./commands/metrics.js')],
+  ['config', 'Show the configuration', () => import('./commands/config.js')],
+  ['hubtest', 'Create and run tests of rules', () => import('./commands/hubtest.js')],
+  ['completion', 'Print a completion script for bash, zsh or fish', () => import('./commands/completion.js')],
+  ['version', 'Print the version', () => import('./commands/version.js')],
+];
+
+export function createProgram(): Command {
+  const program = new Command('weir')
+    .description('Reads logs, recognises attacks and blocks the attacker.')
+    .version(VERSION, '--version', 'print the version')
+    .option(
+      '-c, --config <file>',
+      'the configuration file (default: $WEIR_CONFIG, /etc/weir/config.yaml or built-in defaults)',
+    )
+    .addOption(
+      new Option('-o, --output <format>', 'the format of the output').choices(['human', 'json', 'raw']),
+    )
+    .option('--debug', 'log at this level; likewise --trace, --info, --warning, --error and --fatal')
+    .configureHelp({ showGlobalOptions: true })
+    .helpCommand(false)
+    .exitOverride()
+    .hook('preSubcommand', (_, command) => defineCommand(command));
+  for (const flags of ['--trace', '--info', '--warning', '--error', '--fatal', '--color <when>'])
+    program.addOption(new Option(flags).hideHelp());
+  for (const [names, summary] of COMMANDS) {
+    const [name = '', ...aliases] = names.split('|');
+    program.command(name).aliases(aliases).description(summary);
+  }
+  return program;
+}
+
+async function wholeProgram(): Promise<Command> {
+  const program = createProgram();
+  await Promise.all(program.commands.map(defineCommand));
+  return program;
+}
+
+async function defineCommand(command: Command): Promise<void> {
+  const [, , load] = COMMANDS.find(([names]) => names.split('|')[0] === command.name()) ?? [];
+  (await load?.())?.define(command, wholeProgram);
+}

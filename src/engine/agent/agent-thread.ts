@@ -1,0 +1,58 @@
+import type { Config } from '../../config/config.js';
+import { remoteApiOf } from '../../config/credentials.js';
+import { lockOutOtherAgents } from '../../store/agent-lock.js';
+import { openStore, type Store } from '../../store/store.js';
+import { createLogger, type Logger, type LogLevel } from '../../text/logger.js';
+import { systemClock as clock } from '../../time/clock.js';
+import { serveParent, writeToParent } from '../threads.js';
+import { Agent } from './agent.js';
+import { LocalOutlet, type Outlet } from './outlet.js';
+
+let threshold: LogLevel = 'info';
+let running: { agent: Agent; outlet: Outlet; store: Store; unlock(): void } | undefined;
+
+async function outletFor(config: Config, store: Store, logger: Logger): Promise<Outlet> {
+  const remote = remoteApiOf(config);
+  if (!remote) return new LocalOutlet(store, clock, logger);
+  const [{ ApiClient }, { RemoteOutlet }] = await Promise.all([
+    import('../../api/client.js'),
+    import('./remote-outlet.js'),
+  ]);
+  return new RemoteOutlet(new ApiClient(remote), store.records, clock, logger);
+}
+
+const agentThread = {
+  async start(config: Config): Promise<void> {
+    threshold = config.common.log_level;
+    const logger = createLogger(() => threshold, writeToParent);
+    const store = await openStore(config, clock);
+    const unlock = lockOutOtherAgents(config.paths.database);
+    const outlet = await outletFor(config, store, logger);
+    running = {
+      agent: await Agent.start(config, { records: store.records, outlet, clock, logger }),
+      outlet,
+      store,
+      unlock,
+    };
+  },
+
+  async reload(config: Config): Promise<void> {
+    await running?.agent.reload(config);
+    threshold = config.common.log_level;
+  },
+
+  async reportMetrics(): Promise<string> {
+    return (await running?.agent.reportMetrics()) ?? '';
+  },
+
+  async stop(): Promise<void> {
+    await running?.agent.stop();
+    await running?.outlet.close();
+    await running?.store.close();
+    running?.unlock();
+  },
+};
+
+export type AgentThread = typeof agentThread;
+
+serveParent(agentThread);

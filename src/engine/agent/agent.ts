@@ -1,0 +1,132 @@
+import type { Intake } from '../../acquisition/intake.js';
+import type { Batch, SourceMetric } from '../../acquisition/source.js';
+import type { Consumer } from '../../acquisition/supervised-source.js';
+import { Supervisor } from '../../acquisition/supervisor.js';
+import type { Config } from '../../config/config.js';
+import type { Records } from '../../store/records.js';
+import type { Logger } from '../../text/logger.js';
+import { UserError } from '../../text/user-error.js';
+import type { Clock } from '../../time/clock.js';
+import { pause } from '../../time/pause.js';
+import type { Surroundings } from '../rule-set.js';
+import { AgentMetrics } from './agent-metrics.js';
+import type { Outlet } from './outlet.js';
+import { Pipeline } from './pipeline.js';
+import { describeSetup, loadSetup, type Setup } from './setup.js';
+
+const TICK_MILLIS = 1000;
+
+export interface AgentParts extends Pick<Surroundings, 'nameServer'> {
+  records: Records;
+  outlet: Outlet;
+  clock: Clock;
+  logger: Logger;
+}
+
+/** The part of the daemon that reads logs: its sources, and the pipeline that they feed. */
+export class Agent implements Consumer {
+  private readonly supervisor: Supervisor;
+  private readonly metrics: AgentMetrics | undefined;
+  private readonly positions = new Map<string, Promise<Map<string, string>>>();
+  private pipeline!: Pipeline;
+  /** Pending while one pipeline hands over to the next. */
+  private swap: Promise<void> | undefined;
+  private ticker: NodeJS.Timeout | undefined;
+
+  private constructor(
+    { prometheus }: Config,
+    private readonly parts: AgentParts,
+  ) {
+    this.supervisor = new Supervisor({ consumer: this, clock: parts.clock, logger: parts.logger, pause });
+    this.metrics =
+      prometheus.enabled && prometheus.level !== 'none'
+        ? new AgentMetrics(prometheus.level === 'full')
+        : undefined;
+  }
+
+  /** Broken rules and sources are logged and left out. */
+  static async start(config: Config, parts: AgentParts): Promise<Agent> {
+    const agent = new Agent(config, parts);
+    const setup = await agent.load(config);
+    for (const fault of setup.faults) parts.logger.error(fault.message);
+    if (setup.intakes.length === 0 && setup.faults.length > 0)
+      throw new UserError('there is no source of logs left to read');
+    parts.logger.info(`loaded ${describeSetup(setup)}`);
+    await agent.resume(setup);
+    agent.ticker = setInterval(() => agent.swap || agent.pipeline.tick(), TICK_MILLIS);
+    await agent.supervisor.run(setup.intakes);
+    return agent;
+  }
+
+  /** Throws, and changes nothing, if any part is broken. */
+  async reload(config: Config): Promise<void> {
+    const setup = await this.load(config);
+    if (setup.faults.length > 0) throw new UserError(setup.faults.map(({ message }) => message).join('\n'));
+    // The state goes through the store, as it does at a restart.
+    this.swap = this.pipeline.settled().then(async () => {
+      await this.pipeline.committer.commit();
+      await this.resume(setup);
+    });
+    await this.swap.finally(() => {
+      this.swap = undefined;
+    });
+    await this.supervisor.run(setup.intakes);
+    this.parts.logger.info(`loaded ${describeSetup(setup)}`);
+  }
+
+  async stop(): Promise<void> {
+    clearInterval(this.ticker);
+    this.pipeline.committer.stopRetrying();
+    await this.supervisor.stop();
+    await this.pipeline.committer.commit();
+  }
+
+  async reportMetrics(): Promise<string> {
+    return (await this.metrics?.report(this.pipeline.detector, this.supervisor.health)) ?? '';
+  }
+
+  positionsIn(area: string): Promise<Map<string, string>> {
+    const positions = this.positions.get(area) ?? this.parts.records.read(area);
+    this.positions.set(area, positions);
+    return positions;
+  }
+
+  async take(batch: Batch, from: Intake, area: string): Promise<void> {
+    const positions = await this.positionsIn(area);
+    for (let wait = this.swap ?? this.pipeline.congestion; wait; wait = this.swap ?? this.pipeline.congestion)
+      await wait;
+    this.pipeline.take(batch, from, area);
+    for (const [name, value] of batch.positions ?? []) {
+      if (value === undefined) positions.delete(name);
+      else positions.set(name, value);
+    }
+    this.count(from.definition.source.lineMetric(batch.from), batch.lines.length, from);
+    this.count(
+      {
+        name: 'cs_acquisition_cut_lines_total',
+        help: 'Lines cut to the limit.',
+        labels: { source: batch.from },
+      },
+      batch.cut ?? 0,
+      from,
+    );
+  }
+
+  async stored(): Promise<void> {
+    await this.swap;
+    await this.pipeline.committer.commit();
+  }
+
+  count(metric: SourceMetric, amount: number, from: Intake): void {
+    if (amount > 0) this.metrics?.onSourceMetric(metric, amount, from);
+  }
+
+  private load(config: Config): Promise<Setup> {
+    const { clock, logger, outlet, nameServer } = this.parts;
+    return loadSetup(config, { clock, logger, nameServer, history: (value) => outlet.history(value) });
+  }
+
+  private async resume({ rules, profiles }: Setup): Promise<void> {
+    this.pipeline = await Pipeline.resume({ ...this.parts, rules, profiles, metrics: this.metrics });
+  }
+}

@@ -1,0 +1,177 @@
+import type { Intake } from '../../acquisition/intake.js';
+import type { Batch } from '../../acquisition/source.js';
+import type { Profiles } from '../../alerts/profiles.js';
+import type { Alert } from '../../model/alert.js';
+import type { Line } from '../../model/line.js';
+import type { Records } from '../../store/records.js';
+import type { Logger } from '../../text/logger.js';
+import type { Clock } from '../../time/clock.js';
+import { Duration } from '../../time/duration.js';
+import type { Time } from '../../time/time.js';
+import { Detector, type Examination } from '../detector.js';
+import type { RuleSet } from '../rule-set.js';
+import type { AgentMetrics } from './agent-metrics.js';
+import { BucketRecords } from './bucket-records.js';
+import { Changes } from './changes.js';
+import { Committer } from './committer.js';
+import { isFresh, LogClocks, readableTimeOf } from './log-clocks.js';
+import type { Outlet } from './outlet.js';
+import { Parking } from './parking.js';
+import { SourceAdvice } from './source-advice.js';
+
+/** Past this many lines and overflows that wait for a lookup, sources wait too. */
+export const MAX_WAITING = 10_000;
+/** How long after a backlog the clock stays that of the backlog, in case there is more of it. */
+const CATCH_UP_MILLIS = 5000;
+const SWEEP_MILLIS = 30_000;
+
+export interface PipelineParts {
+  rules: RuleSet;
+  profiles: Profiles;
+  outlet: Outlet;
+  records: Records;
+  metrics: AgentMetrics | undefined;
+  clock: Clock;
+  logger: Logger;
+}
+
+/** Counts batches of lines with one rule set, and stores their positions together with all they led to. */
+export class Pipeline {
+  readonly detector: Detector;
+  readonly committer: Committer;
+  private readonly changes = new Changes();
+  private readonly bucketRecords: BucketRecords;
+  private readonly parking = new Parking(this.changes);
+  private readonly logClocks = new LogClocks(this.changes);
+  private readonly advice: SourceAdvice;
+  private readonly waitingLines = new Map<Line, Promise<void>>();
+  private readonly alerts: Alert[] = [];
+  /** While logs lag behind the clock, timers must lag as much, or they would close buckets still being filled. */
+  private lag: { millis: number; until: number };
+  private sweptAt = 0;
+
+  private constructor(private readonly parts: PipelineParts) {
+    const { rules, metrics, logger, clock } = parts;
+    this.bucketRecords = new BucketRecords(rules.scenarios, this.changes);
+    this.advice = new SourceAdvice(rules, logger);
+    this.committer = new Committer(() => this.snapshot(), logger);
+    this.lag = { millis: Infinity, until: clock.now().millis + CATCH_UP_MILLIS };
+    this.detector = new Detector(rules, {
+      keepsOrder: false,
+      parsing: metrics,
+      buckets: (happening, open, match) => {
+        this.bucketRecords.noteBucket(happening, open);
+        metrics?.onBucket(happening, open, match);
+      },
+      blackholes: (hole, isOpen) => this.bucketRecords.noteBlackhole(hole, isOpen),
+      onOverflow: ({ alerts, whitelisted }) => {
+        if (!whitelisted) for (const alert of alerts) this.alerts.push(alert);
+        this.committer.schedule('urgent');
+      },
+    });
+  }
+
+  /** Takes up where the last commit left off. */
+  static async resume(parts: PipelineParts): Promise<Pipeline> {
+    const pipeline = new Pipeline(parts);
+    await pipeline.bucketRecords.restore(parts.records, pipeline.detector);
+    await pipeline.logClocks.restore(parts.records);
+    for (const waiter of await pipeline.parking.restore(parts.records)) {
+      if ('text' in waiter) pipeline.park(waiter, Promise.resolve(pipeline.detector.examine(waiter)));
+      else pipeline.detector.raise(waiter);
+    }
+    return pipeline;
+  }
+
+  /** What a source must wait for before it goes on, if anything. */
+  get congestion(): Promise<unknown> | undefined {
+    const isFull = this.waitingLines.size + this.detector.waiting.size >= MAX_WAITING;
+    return this.committer.outage ?? (isFull ? this.settled() : undefined);
+  }
+
+  /** Synchronous, so that no commit can fall between the lines and their positions. */
+  take(batch: Batch, from: Intake, area: string): void {
+    if (batch.lines.length > 0) this.countLines(batch, from);
+    for (const [name, value] of batch.positions ?? [])
+      this.changes.note(area, name, value === undefined ? undefined : () => value);
+    this.committer.schedule('usual');
+  }
+
+  /** To be called about once a second. */
+  tick(): void {
+    const now = this.parts.clock.now();
+    const lagMillis = now.millis < this.lag.until ? this.lag.millis : 0;
+    if (lagMillis === Infinity) return;
+    const time = now.plus(Duration.ofMillis(-lagMillis));
+    this.detector.advance(time, false);
+    if (Math.abs(now.millis - this.sweptAt) >= SWEEP_MILLIS) {
+      this.sweptAt = now.millis;
+      this.detector.sweep(time);
+    }
+    if (!this.changes.isEmpty) this.committer.schedule('usual');
+  }
+
+  async settled(): Promise<void> {
+    await Promise.all(this.waitingLines.values());
+    await this.detector.settled();
+  }
+
+  private countLines(batch: Batch, from: Intake): void {
+    const { metrics, clock } = this.parts;
+    const now = clock.now();
+    const origin = from.originOf(batch);
+    const startedAt = performance.now();
+    const examinations: Examination[] = [];
+    for (const line of from.linesOf(batch, now)) {
+      const examination = this.detector.examine(line);
+      if (examination instanceof Promise) this.park(line, examination);
+      else examinations.push(examination);
+    }
+    const parsedAt = performance.now();
+    const usesLogTime = from.definition.shared.use_time_machine;
+    const dated = examinations.findLast(({ event }) => readableTimeOf(event));
+    const latest = dated && readableTimeOf(dated.event);
+    if (latest && !usesLogTime) {
+      this.logClocks.learn(batch, origin, latest, now);
+      if (!batch.isBacklog || isFresh(batch, now)) this.advice.onLiveTimestamp(from, origin, latest, now);
+    }
+    for (const examination of examinations) {
+      const time =
+        this.logClocks.timeOf(examination.event) ?? (!latest && isFresh(batch, now) ? now : undefined);
+      if (!time && examination.matches.length > 0) this.advice.onUndatedBacklog(from);
+      this.count(examination, time);
+    }
+    if (dated?.event.line.isBacklog)
+      this.lagBehind(this.logClocks.timeOf(dated.event) as Time, now, usesLogTime);
+    if (batch.cut) this.advice.onCut(from, origin);
+    this.advice.onLines(from, examinations);
+    metrics?.onTimings(origin, batch.lines.length, parsedAt - startedAt, performance.now() - parsedAt);
+  }
+
+  private count(examination: Examination, time: Time | undefined): void {
+    this.parts.metrics?.onLine(examination.event);
+    this.detector.count(examination, time);
+  }
+
+  private lagBehind(time: Time, now: Time, isForGood: boolean): void {
+    const until = isForGood ? Infinity : now.millis + CATCH_UP_MILLIS;
+    if (until >= this.lag.until) this.lag = { millis: Math.max(0, now.millis - time.millis), until };
+  }
+
+  private park(line: Line, examined: Promise<Examination>): void {
+    const counted = examined.then((examination) => {
+      this.waitingLines.delete(line);
+      this.count(examination, this.logClocks.timeOf(examination.event));
+      this.committer.schedule('usual');
+    });
+    this.waitingLines.set(line, counted);
+  }
+
+  private snapshot(): (() => Promise<void>) | undefined {
+    this.parking.note(new Set([...this.waitingLines.keys(), ...this.detector.waiting.keys()]));
+    const { outlet, profiles } = this.parts;
+    const changes = this.changes.take();
+    const alerts = this.alerts.splice(0);
+    return changes.length + alerts.length > 0 ? () => outlet.commit(changes, alerts, profiles) : undefined;
+  }
+}

@@ -1,0 +1,97 @@
+import { type ApiClient, ApiRefusal } from '../../api/client.js';
+import { type AlertJson, alertJson } from '../../api/shapes.js';
+import type { Alert } from '../../model/alert.js';
+import type { PastDecision } from '../../rules/decision-history.js';
+import type { RecordChange, Records } from '../../store/records.js';
+import type { Logger } from '../../text/logger.js';
+import { describeError } from '../../text/user-error.js';
+import type { Clock } from '../../time/clock.js';
+import { pause } from '../../time/pause.js';
+import { describeAlert, type Outlet } from './outlet.js';
+
+const SPOOL = 'spool';
+const ALERTS_PER_REQUEST = 50;
+const HEARTBEAT_MILLIS = 60_000;
+const FIRST_RETRY_MILLIS = 500;
+const LAST_RETRY_MILLIS = 15_000;
+/** The statuses that say that an alert will never be taken. */
+const FINAL_REFUSALS = [400, 413, 422];
+
+/** Posts alerts to another machine's API. They wait in the store until it has taken them. */
+export class RemoteOutlet implements Outlet {
+  private readonly stopper = new AbortController();
+  private readonly sending: Promise<void>;
+  private news = new AbortController();
+  private sequence = 0;
+
+  constructor(
+    private readonly client: ApiClient,
+    private readonly records: Records,
+    private readonly clock: Clock,
+    private readonly logger: Logger,
+  ) {
+    this.sending = this.keepSending();
+  }
+
+  async commit(changes: RecordChange[], alerts: Alert[]): Promise<void> {
+    const now = this.clock.now().millis;
+    const spooled = alerts.map((alert) => ({
+      area: SPOOL,
+      name: `${now} ${String(this.sequence++).padStart(12, '0')}`,
+      value: JSON.stringify(alertJson(alert)),
+    }));
+    await this.records.commit([...changes, ...spooled]);
+    for (const alert of alerts) this.logger.info(describeAlert(alert));
+    if (alerts.length > 0) this.news.abort();
+  }
+
+  /** The decisions are on the other machine, and so are the profiles that ask for them. */
+  async history(): Promise<PastDecision[]> {
+    return [];
+  }
+
+  close(): Promise<void> {
+    this.stopper.abort();
+    this.news.abort();
+    return this.sending;
+  }
+
+  private async keepSending(): Promise<void> {
+    const { client, logger } = this;
+    const { signal } = this.stopper;
+    let failure: string | undefined = '';
+    for (let delay = FIRST_RETRY_MILLIS; !signal.aborted; ) {
+      this.news = new AbortController();
+      try {
+        const waiting = await this.records.read(SPOOL, ALERTS_PER_REQUEST);
+        await (waiting.size > 0 ? this.send(waiting) : client.call('GET', 'heartbeat', { signal }));
+        if (failure !== undefined) logger.info(`sending alerts to ${client.address}`);
+        [failure, delay] = [undefined, FIRST_RETRY_MILLIS];
+        if (waiting.size === 0) await pause(HEARTBEAT_MILLIS, this.news.signal);
+      } catch (error) {
+        if (!signal.aborted && failure !== describeError(error))
+          logger.error(`${describeError(error)}; alerts wait on disk meanwhile`);
+        failure = describeError(error);
+        await pause(delay, signal);
+        delay = Math.min(delay * 2, LAST_RETRY_MILLIS);
+      }
+    }
+  }
+
+  /** One alert that the API will not have must not hold up the others for ever. */
+  private async send(waiting: ReadonlyMap<string, string>): Promise<void> {
+    const body = [...waiting.values()].map((text): AlertJson => JSON.parse(text));
+    try {
+      // Not cut short by a stop: an alert that arrived unacknowledged would be sent again.
+      await this.client.call('POST', 'alerts', { body });
+    } catch (error) {
+      if (!(error instanceof ApiRefusal && FINAL_REFUSALS.includes(error.status))) throw error;
+      if (waiting.size > 1) {
+        for (const entry of waiting) await this.send(new Map([entry]));
+        return;
+      }
+      this.logger.error(`dropped the alert "${body[0]?.message}": ${error.message}`);
+    }
+    await this.records.commit([...waiting.keys()].map((name) => ({ area: SPOOL, name, value: undefined })));
+  }
+}

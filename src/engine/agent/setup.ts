@@ -1,0 +1,33 @@
+import { acquisitionFiles, loadDefinitions } from '../../acquisition/definition.js';
+import { Intake } from '../../acquisition/intake.js';
+import { Profiles } from '../../alerts/profiles.js';
+import type { Config } from '../../config/config.js';
+import { counted } from '../../text/terminal.js';
+import type { UserError } from '../../text/user-error.js';
+import { attempt, type OnError } from '../../yaml/documents.js';
+import { loadConfiguredRules, type RuleSet, type Surroundings } from '../rule-set.js';
+
+/** All that an agent loads from files, and swaps at a reload. */
+export interface Setup {
+  rules: RuleSet;
+  profiles: Profiles;
+  intakes: Intake[];
+  /** Why each broken part was left out. */
+  faults: UserError[];
+}
+
+export async function loadSetup(config: Config, surroundings: Surroundings): Promise<Setup> {
+  const rules = loadConfiguredRules(config, surroundings);
+  const faults = [...rules.faults];
+  const onError: OnError = (error) => faults.push(error);
+  const profiles = new Profiles(rules.environment).load(config.paths.profiles, onError);
+  const definitions = await loadDefinitions(acquisitionFiles(config.paths), onError);
+  const intakes = definitions.flatMap(
+    (definition) => attempt(() => new Intake(definition, rules.environment), onError) ?? [],
+  );
+  return { rules, profiles, intakes, faults };
+}
+
+export function describeSetup({ rules, intakes }: Setup): string {
+  return `${counted(rules.parsers.nodes.length, 'parser')}, ${counted(rules.scenarios.length, 'scenario')} and ${counted(intakes.length, 'source')}`;
+}

@@ -1,0 +1,148 @@
+import type { Config } from '../config/config.js';
+import { VERSION } from '../config/shipped.js';
+import { Metrics } from '../metrics/metrics.js';
+import { createLogger, type Logger, type LogWriter } from '../text/logger.js';
+import { describeError } from '../text/user-error.js';
+import { systemClock as clock } from '../time/clock.js';
+import { coalesced } from '../time/coalesced.js';
+import type { AgentThread } from './agent/agent-thread.js';
+import type { DecisionService } from './decision-service.js';
+import { Lifetime } from './lifetime.js';
+import { reportMainMetrics, serveMetrics } from './metrics-server.js';
+import type { StoreThread } from './store-thread.js';
+import { startThread } from './threads.js';
+
+/** The settings that a reload cannot change. */
+function fixedSettingsOf({
+  api,
+  remediation,
+  paths,
+  prometheus,
+  crowdsec_service: service,
+  common,
+}: Config): Record<string, unknown> {
+  const { enable, listen_uri: uri, listen_socket: socket, tls } = api.server;
+  return {
+    "the API's addresses": [enable, uri, socket, Boolean(tls?.cert_file), tls?.client_verification],
+    "the HAProxy agent's addresses": [
+      remediation?.enabled,
+      remediation?.listen_tcp,
+      remediation?.listen_unix,
+    ],
+    'the database': paths.database,
+    'the credentials': paths.credentials,
+    'crowdsec_service.enable': service.enable,
+    log_format: common.log_format,
+    prometheus,
+  };
+}
+
+/**
+ * Three threads: this one answers HAProxy and the API from memory, one does the work of the store for it,
+ * and one reads logs.
+ */
+export class Daemon {
+  /** Rejects if a thread dies. */
+  readonly death: Promise<never>;
+  /** Leaves all as it is if anything is broken. */
+  readonly reload = coalesced(() => this.reloadOnce());
+  private readonly lifetime = new Lifetime();
+  private readonly logger: Logger;
+  private readonly initial: Config;
+  private config: Config;
+  private die!: (error: unknown) => void;
+  private hasLostThread = false;
+  private service: DecisionService | undefined;
+  private agent: AgentThread | undefined;
+
+  constructor(
+    private readonly loadConfig: () => Config,
+    private readonly writeLog: LogWriter,
+  ) {
+    this.config = this.initial = loadConfig();
+    this.logger = createLogger(() => this.config.common.log_level, writeLog);
+    this.death = new Promise((_, reject) => {
+      this.die = (error) => {
+        this.hasLostThread = true;
+        reject(error);
+      };
+    });
+  }
+
+  async start(): Promise<void> {
+    const { config, lifetime, logger } = this;
+    const { prometheus, paths, api, crowdsec_service: service } = config;
+    logger.info(`Weir ${VERSION}, with ${paths.configFile} and the database ${paths.database}`);
+    const metrics = new Metrics();
+    const isFull = prometheus.enabled && prometheus.level === 'full';
+    // Both threads load their code while this one loads its own.
+    const agent = service.enable ? this.spawn<AgentThread>('./agent/agent-thread.js') : undefined;
+    if (api.server.enable) {
+      const thread = this.spawn<StoreThread>('./store-thread.js');
+      const { DecisionService } = await import('./decision-service.js');
+      const counted = prometheus.enabled && prometheus.level !== 'none' ? metrics : undefined;
+      this.service = await DecisionService.start(config, {
+        thread,
+        lifetime,
+        metrics: counted,
+        clock,
+        logger,
+      });
+    } else if (config.remediation?.enabled) {
+      logger.warn('the HAProxy agent is off, since the decisions are with the API of another machine');
+    }
+    if (agent) lifetime.defer(() => agent.stop());
+    await agent?.start(config);
+    this.agent = agent;
+    if (prometheus.enabled)
+      await this.offerMetrics(() => reportMainMetrics(metrics, isFull ? this.service?.store : undefined));
+    logger.info('ready');
+  }
+
+  /** Stores what has been counted, and closes everything. */
+  stop(): Promise<void> {
+    // A dead thread answers no call, and the next start takes up from the last commit.
+    return this.hasLostThread ? Promise.resolve() : this.lifetime.end();
+  }
+
+  private spawn<Api>(script: string): Api {
+    const thread = startThread<Api>(new URL(script, import.meta.url), this.writeLog);
+    thread.death.catch(this.die);
+    this.lifetime.defer(thread.terminate);
+    return thread.api;
+  }
+
+  /** Weir protects the machine just as well without them. */
+  private async offerMetrics(reportOwn: () => Promise<string>): Promise<void> {
+    try {
+      const listener = await serveMetrics(this.config, [
+        reportOwn,
+        async () => (await this.agent?.reportMetrics()) ?? '',
+      ]);
+      this.lifetime.defer(() => listener.close());
+      this.logger.info(`metrics on http://${listener.address}/metrics`);
+    } catch (error) {
+      this.logger.warn(`no metrics: ${describeError(error)}`);
+    }
+  }
+
+  private async reloadOnce(): Promise<void> {
+    const { logger } = this;
+    try {
+      const config = this.loadConfig();
+      const apply = await this.service?.prepare(config);
+      await this.agent?.reload(config);
+      await apply?.();
+      this.config = config;
+    } catch (error) {
+      logger.error(`not reloaded, so the old configuration and rules stay:\n${describeError(error)}`);
+      return;
+    }
+    const [before, after] = [fixedSettingsOf(this.initial), fixedSettingsOf(this.config)];
+    for (const name of Object.keys(before)) {
+      if (JSON.stringify(before[name]) !== JSON.stringify(after[name]))
+        logger.warn(`the change to ${name} takes a restart`);
+    }
+    logger.info('reloaded');
+  }
+}

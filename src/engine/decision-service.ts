@@ -1,0 +1,132 @@
+import { type ApiServer, serveApi } from '../api/server.js';
+import type { Config } from '../config/config.js';
+import type { Metrics } from '../metrics/metrics.js';
+import { listen } from '../net/listener.js';
+import { haproxyResponder } from '../remediation/agent.js';
+import { createSpopServer } from '../remediation/spop/server.js';
+import type { Responder } from '../remediation/spop/session.js';
+import { Weights } from '../remediation/weights.js';
+import { listenToBell } from '../store/bell.js';
+import { Mirror } from '../store/mirror.js';
+import type { Store } from '../store/store.js';
+import type { Logger } from '../text/logger.js';
+import { describeError, UserError } from '../text/user-error.js';
+import type { Clock } from '../time/clock.js';
+import type { Lifetime } from './lifetime.js';
+import type { StoreThread } from './store-thread.js';
+
+const POLL_MILLIS = 1000;
+
+export interface ServiceParts {
+  thread: StoreThread;
+  lifetime: Lifetime;
+  metrics: Metrics | undefined;
+  clock: Clock;
+  logger: Logger;
+}
+
+/** The part of the daemon that holds decisions and hands them out: to the API's clients, and to HAProxy. */
+export class DecisionService {
+  private api!: ApiServer;
+  private respond: Responder;
+
+  private constructor(
+    private config: Config,
+    private readonly mirror: Mirror,
+    private readonly parts: ServiceParts,
+  ) {
+    this.respond = this.responderFor(config);
+  }
+
+  get store(): Store {
+    return this.parts.thread.store;
+  }
+
+  /** All decisions are in memory before anything listens. */
+  static async start(config: Config, parts: ServiceParts): Promise<DecisionService> {
+    const { thread, lifetime, logger } = parts;
+    await thread.open(config);
+    lifetime.defer(() => thread.store.close());
+    const faults = await thread.loadProfiles(config);
+    // An agent beside it reads the same file, and reports the same faults.
+    if (!config.crowdsec_service.enable) for (const fault of faults) logger.error(fault);
+    await thread.applyProfiles();
+    const service = new DecisionService(config, await Mirror.of(thread.store), parts);
+    service.followStore();
+    await service.listen();
+    return service;
+  }
+
+  /** Throws if the new settings are broken. Otherwise returns the function that applies them. */
+  async prepare(config: Config): Promise<() => Promise<void>> {
+    const faults = await this.parts.thread.loadProfiles(config);
+    if (faults.length > 0) throw new UserError(faults.join('\n'));
+    const renewCertificates = this.api.prepare(config.api.server);
+    return async () => {
+      await this.parts.thread.applyProfiles();
+      renewCertificates();
+      this.config = config;
+      this.respond = this.responderFor(config);
+    };
+  }
+
+  private responderFor({ remediation }: Config): Responder {
+    return haproxyResponder(this.mirror, new Weights(remediation?.remediation_weights), this.parts.clock);
+  }
+
+  private followStore(): void {
+    const { mirror, store, parts } = this;
+    let lastFault = '';
+    const report = (error: unknown): void => {
+      if (describeError(error) !== lastFault)
+        parts.logger.error(`cannot read the store: ${describeError(error)}`);
+      lastFault = describeError(error);
+    };
+    const bell = listenToBell(this.config.paths.database, () => mirror.catchUp().catch(report));
+    const poll = setInterval(
+      () => store.decisions.expire().finally(mirror.catchUp).catch(report),
+      POLL_MILLIS,
+    );
+    parts.lifetime.defer(() => {
+      clearInterval(poll);
+      bell?.close();
+    });
+  }
+
+  private async listen(): Promise<void> {
+    const { mirror, store } = this;
+    const { thread, lifetime, metrics, clock, logger } = this.parts;
+    const { remediation, api } = this.config;
+    this.api = await serveApi({
+      store,
+      mirror,
+      desk: thread.desk,
+      settings: () => this.config.api.server,
+      secret: process.env.CS_LAPI_SECRET,
+      metrics,
+      clock,
+      logger: api.server.log_level ? logger.withLevel(api.server.log_level) : logger,
+    });
+    lifetime.defer(() => this.api.close());
+    for (const address of this.api.addresses) logger.info(`API listening on ${address}`);
+    if (api.server.use_forwarded_for_headers && api.server.trusted_proxies.length === 0)
+      logger.warn(
+        'use_forwarded_for_headers does nothing until api.server.trusted_proxies lists the proxies',
+      );
+    if (!remediation?.enabled)
+      return logger.info(
+        'the HAProxy agent is off; a "remediation" section in the configuration turns it on',
+      );
+    for (const key of ['listen_tcp', 'listen_unix'] as const) {
+      const address = remediation[key];
+      if (!address) continue;
+      const listener = await listen(
+        createSpopServer((messages) => this.respond(messages), logger),
+        address,
+        `remediation.${key}`,
+      );
+      lifetime.defer(() => listener.close());
+      logger.info(`HAProxy agent (SPOE) listening on ${listener.address}`);
+    }
+  }
+}

@@ -1,0 +1,27 @@
+import { stringMapOf } from '../expr/values.js';
+import type { Origin } from '../model/line.js';
+import { Event } from '../rules/event.js';
+import type { RuleSet } from './rule-set.js';
+
+export const SAMPLE_LINES = 200;
+const TYPE_TEST =
+  /(?:program|Labels\.type)\W{0,3}(?:==|startsWith|in|matches)\s*(\[[^\]]*\]|'[^']*'|"[^"]*")/g;
+
+/** What to do about a log of which no line parses: tries it as each type that the parsers' filters name. */
+export function adviseOnType(rules: RuleSet, texts: readonly string[], origin: Origin): string {
+  const { parsers, environment } = rules;
+  const named = parsers.nodes.flatMap(({ filterSource }) =>
+    [...filterSource.matchAll(TYPE_TEST)].flatMap(([, names = '']) => names.match(/[\w./-]+/g) ?? []),
+  );
+  let best = { type: '', parsed: 0 };
+  for (const type of new Set(['syslog', ...named])) {
+    const guess = { ...origin, labels: stringMapOf({ ...origin.labels, type }) };
+    const parses = (text: string): boolean =>
+      parsers.run(new Event({ text, origin: guess, readAt: environment.clock.now(), isBacklog: true }));
+    const parsed = texts.slice(0, SAMPLE_LINES).filter(parses).length;
+    if (parsed > best.parsed) best = { type, parsed };
+  }
+  return best.parsed > 0
+    ? `the type "${best.type}" would parse them`
+    : 'no other type would either, so they are of no interest to the installed parsers; "weir explain" shows why';
+}
