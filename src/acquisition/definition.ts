@@ -21,6 +21,7 @@ const sharedKeys = {
   use_time_machine: flag.default(false),
   transform: text.optional(),
   timezone: parsed('a time zone such as UTC, Europe/Paris or +02:00', (name) => Zone.named(name)).optional(),
+  expand_repeats: flag.optional(),
   log_level: logLevel.optional(),
   unique_id: ignored,
 };

@@ -14,13 +14,16 @@ const MAX_REMEMBERED_ORIGINS = 20_000;
 /** Makes the text of one source into lines for the parsers: cleaned, labelled and transformed. */
 export class Intake {
   private readonly origins = new LRUCache<string, Origin>({ max: MAX_REMEMBERED_ORIGINS });
+  private readonly expandsRepeats: boolean;
   private readonly transform: Rule | undefined;
 
   constructor(
     readonly definition: SourceDefinition,
-    environment: Environment,
+    { environment, hasBuiltInRules }: { environment: Environment; hasBuiltInRules: boolean },
   ) {
     const { shared, place } = definition;
+    // A rule set taken over from CrowdSec must ban whom it banned there, and CrowdSec counts such a line once.
+    this.expandsRepeats = shared.expand_repeats ?? hasBuiltInRules;
     this.transform = shared.transform
       ? environment.compile(shared.transform, place.at('transform'))
       : undefined;
@@ -44,7 +47,7 @@ export class Intake {
     const isBacklog = batch.isBacklog === true || this.definition.shared.use_time_machine;
     const lines = batch.lines.map((written): Line => {
       const text = withoutColour(written);
-      const folded = unfold(text);
+      const folded = this.expandsRepeats ? unfold(text) : undefined;
       return { text: folded?.text ?? text, origin, readAt, isBacklog, repeats: folded?.repeats };
     });
     return this.transform ? lines.flatMap((line) => this.transformed(line)) : lines;

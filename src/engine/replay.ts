@@ -135,16 +135,17 @@ function isEarlier(a: Lane, b: Lane): number {
 /** Every log of these sources, once. */
 export async function openStreams(
   definitions: SourceDefinition[],
-  { environment }: RuleSet,
+  rules: RuleSet,
   signal: AbortSignal,
 ): Promise<[LineStream, Intake][]> {
+  const { environment } = rules;
   const streams = new Map<string, [LineStream, Intake]>();
   for (const definition of definitions) {
     const { source, shared, place, kind } = definition;
     const obstacle = await source.obstacle?.();
     if (obstacle) place.fail(obstacle);
     const logger = shared.log_level ? environment.logger.withLevel(shared.log_level) : environment.logger;
-    const intake = new Intake(definition, environment);
+    const intake = new Intake(definition, rules);
     for (const stream of (await source.readOnce?.({
       signal,
       clock: environment.clock,

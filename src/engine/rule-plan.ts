@@ -10,6 +10,7 @@ import { isYamlMap } from '../yaml/overlay.js';
 
 /** The files that make up a rule set. */
 export interface RulePlan {
+  hasBuiltInRules?: boolean;
   /** Loaded over Weir's base patterns. */
   patterns: string[];
   parsers: RuleFile[];
@@ -36,6 +37,7 @@ export function planRules(paths: Paths): RulePlan {
     return [...installed, ...filesIn(shippedPath(name)).filter(({ path }) => !taken.has(stem(path)))];
   };
   return {
+    hasBuiltInRules: usesBuiltInRules(paths),
     patterns: listFolder(paths.patternFolder),
     parsers: withBuiltIn('parsers', stagedFilesIn),
     scenarios: withBuiltIn('scenarios', flatFilesIn),

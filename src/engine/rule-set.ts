@@ -15,6 +15,7 @@ import { planRules, type RulePlan } from './rule-plan.js';
 /** Everything that turns lines into alerts, compiled. */
 export interface RuleSet extends AlertSettings {
   environment: Environment;
+  hasBuiltInRules: boolean;
   parsers: Stages;
   scenarios: Scenario[];
   postoverflows: Stages;
@@ -33,6 +34,7 @@ export function loadRules(plan: RulePlan, environment: Environment, maxContextBy
   for (const { path, shape } of plan.contexts) context.load(path, shape, onError);
   return {
     environment,
+    hasBuiltInRules: plan.hasBuiltInRules ?? false,
     parsers: new Stages(environment, base.copy()).load(plan.parsers, onError),
     scenarios: loadScenarios(plan.scenarios, plan.versions, environment, onError),
     postoverflows: new Stages(environment, base).load(plan.postoverflows, onError),

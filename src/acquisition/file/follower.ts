@@ -27,6 +27,12 @@ function pathBeforeRotation(path: string): string | undefined {
   return name && join(dirname(path), name);
 }
 
+/** `app.log.1` is the past of `app.log` even while there is no such file, as after a rotation that makes none. */
+function withOrigin(path: string, glob: Glob): string[] {
+  const origin = /\.\d{1,3}(?:\.gz)?$/.test(path) ? pathBeforeRotation(path) : undefined;
+  return origin && glob.matches(origin) ? [origin, path] : [path];
+}
+
 /** Follows all the paths that some patterns match. One loop does the work, and the paths take turns in it. */
 export class Follower {
   private readonly paths = new Map<string, FollowedPath>();
@@ -214,7 +220,7 @@ export class Follower {
       const expansion = await glob.expand(this.commons.folders);
       for (const [folder, test] of expansion.steps)
         leadsOn.set(folder, [...(leadsOn.get(folder) ?? []), test]);
-      for (const path of expansion.paths)
+      for (const path of expansion.paths.flatMap((found) => withOrigin(found, glob)))
         matched.set(path, (matched.get(path) ?? true) && skipsExisting(glob));
       for (const [folder, error] of expansion.faults) faults.set(folder, error);
     }

@@ -5,6 +5,9 @@ const MARK_AT_END = new RegExp(String.raw`^(.+?)(?:[._-]${DATE}|\.\d{1,10}|\.old
 /** `app.1.log`, `app-2026-01-31.log` */
 const MARK_BEFORE_EXTENSION = new RegExp(String.raw`^(.+?)(?:[._-]${DATE}|\.\d{1,3})(\.[a-z]+)$`);
 
+/** Log servers name files after their senders. */
+const ADDRESS_AT_END = /(?<![\d.])\d+(?:\.\d+){3}(?:\.[a-z]+)?$/;
+
 export function isCompressed(name: string): boolean {
   return COMPRESSED.test(name);
 }
@@ -12,6 +15,7 @@ export function isCompressed(name: string): boolean {
 /** The name that a file had before it was rotated, if `name` looks like the result of a rotation. */
 export function nameBeforeRotation(name: string): string | undefined {
   const plain = name.replace(/\.gz$/, '');
-  const [, stem, extension = ''] = MARK_AT_END.exec(plain) ?? MARK_BEFORE_EXTENSION.exec(plain) ?? [];
+  const marked = ADDRESS_AT_END.test(plain) ? '' : plain;
+  const [, stem, extension = ''] = MARK_AT_END.exec(marked) ?? MARK_BEFORE_EXTENSION.exec(marked) ?? [];
   return stem ? stem + extension : plain === name ? undefined : plain;
 }

@@ -28,11 +28,12 @@ export function stdinSource(open: () => Readable, maxLineBytes: number): DataSou
       labels: { source: 'stdin' },
     }),
     readOnce: async () => [lineStream('stdin', open, maxLineBytes)],
-    async follow({ signal, deliver, ready, logger }) {
-      ready('until it ends');
+    async follow(context) {
+      const { signal, logger } = context;
+      context.ready('until it ends');
       try {
         for await (const split of splitLines(addAbortSignal(signal, open()), maxLineBytes))
-          await deliver({ ...split, from: 'stdin' });
+          await context.deliver({ ...split, from: 'stdin' });
         logger.info('standard input has ended');
       } catch (error) {
         if (!signal.aborted) throw error;

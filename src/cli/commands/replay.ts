@@ -30,6 +30,10 @@ export function define(command: Command): void {
     .requiredOption('-t, --type <type>', 'the type of log, such as syslog or nginx')
     .option('--save', 'store the alerts, and the decisions that have not run out yet')
     .option('--timezone <zone>', "for timestamps that name none (default: this machine's)")
+    .option(
+      '--expand-repeats',
+      'count "message repeated N times" N times, also with the rules of a CrowdSec installation',
+    )
     .option('--label <key:value>', 'further labels for the parsers', labels)
     .option('--transform <expression>', 'rewrite each line before it is parsed')
     .action(action(replay));

@@ -23,7 +23,7 @@ export async function loadSetup(config: Config, surroundings: Surroundings): Pro
   const profiles = new Profiles(rules.environment).load(config.paths.profiles, onError);
   const definitions = await loadDefinitions(acquisitionFiles(config.paths), onError);
   const intakes = definitions.flatMap(
-    (definition) => attempt(() => new Intake(definition, rules.environment), onError) ?? [],
+    (definition) => attempt(() => new Intake(definition, rules), onError) ?? [],
   );
   return { rules, profiles, intakes, faults };
 }
