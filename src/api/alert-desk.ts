@@ -1,6 +1,9 @@
+import { z } from 'zod';
 import type { Profiles } from '../alerts/profiles.js';
 import type { Alert } from '../model/alert.js';
+import { AllowlistIndex } from '../model/allowlist.js';
 import { normalTarget } from '../model/decision.js';
+import { parseNetwork } from '../net/network.js';
 import type { AlertFilter } from '../store/alert-filter.js';
 import type { Store } from '../store/store.js';
 import type { Logger } from '../text/logger.js';
@@ -8,47 +11,18 @@ import { counted } from '../text/terminal.js';
 import { UserError } from '../text/user-error.js';
 import type { Clock } from '../time/clock.js';
 import { idOfUuid } from './decision-query.js';
+import { listOf, parseBody } from './json-body.js';
 import { Parameters } from './parameters.js';
 import { parsePostedAlerts } from './posted-alerts.js';
 import { orNull, storedAlertJson } from './shapes.js';
 
 const DEFAULT_LIMIT = 100;
-const ALERT_PARAMETERS = [
-  ...[
-    'scope',
-    'value',
-    'scenario',
-    'ip',
-    'range',
-    'contains',
-    'since',
-    'until',
-    'created_before',
-    'decision_type',
-  ],
-  ...[
-    'origin',
-    'has_active_decision',
-    'include_capi',
-    'simulated',
-    'kind',
-    'limit',
-    'sort',
-    'with_decisions',
-  ],
-];
-const DECISION_PARAMETERS = [
-  'ip',
-  'range',
-  'contains',
-  'value',
-  'type',
-  'scenario',
-  'origin',
-  'uuid',
-  'scopes',
-  'scope',
-];
+const ALERT_PARAMETERS =
+  `scope value scenario ip range contains since until created_before decision_type origin
+  has_active_decision include_capi simulated kind limit sort with_decisions`.split(/\s+/);
+const DECISION_PARAMETERS = 'ip range contains value type scenario origin uuid scopes scope'.split(' ');
+
+const checkSchema = z.object({ targets: listOf(z.string()) });
 
 /**
  * The requests of machines, whose bodies and answers can be large. It takes queries and bytes and gives
@@ -124,6 +98,21 @@ export class AlertDesk {
       scenario: parameters.text('scenario'),
       origin: parameters.text('origin'),
     });
+  }
+
+  /** JSON: the targets in the body that are allowlisted, and by what. */
+  async checkAllowlists(body: Uint8Array | undefined): Promise<string> {
+    const { targets } = parseBody(body, checkSchema);
+    if (targets.length === 0) throw new UserError('body.targets: name at least one address or range');
+    const index = new AllowlistIndex(await this.store.allowlists.list());
+    const { now } = this;
+    const results = targets.flatMap((target) => {
+      const network = parseNetwork(target);
+      if (!network) throw new UserError(`"${target}" is not an IP address or range`);
+      const allowlists = index.reasons(network, now);
+      return allowlists.length > 0 ? { target, allowlists } : [];
+    });
+    return JSON.stringify({ results });
   }
 
   private get now(): number {

@@ -36,7 +36,7 @@ export interface Api {
 export async function createApi(parts: ApiParts): Promise<Api> {
   const { store, clock, logger, metrics } = parts;
   const gate = new Gate(parts, await Tokens.open(parts.secret, store.records, clock));
-  await gate.certificates.prepare(parts.settings().tls?.crl_path);
+  await gate.certificates.prepare(parts.settings().tls);
   const app = fastify({
     bodyLimit: MAX_BODY_BYTES,
     routerOptions: { querystringParser: () => ({}), maxParamLength: 1024 },
@@ -50,7 +50,7 @@ export async function createApi(parts: ApiParts): Promise<Api> {
   // Routes get the bytes, whatever the client calls them, and choose the thread that parses them.
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body, done) => done(null, body));
-  app.addHook('preParsing', async (request, _, body) => inflated(request, body));
+  app.addHook('preParsing', (request, reply, body, done) => done(null, inflated(request, reply, body)));
   app.setErrorHandler((error: FastifyError, request, reply) => sendError(error, request, reply, logger));
   app.setNotFoundHandler(({ method, url }, reply) => {
     const [path = ''] = url.split('?');
@@ -72,7 +72,7 @@ export async function createApi(parts: ApiParts): Promise<Api> {
 }
 
 /** Fastify holds what comes out of this to the route's limit. */
-function inflated({ headers }: FastifyRequest, body: Readable): Readable {
+function inflated({ headers }: FastifyRequest, reply: FastifyReply, body: Readable): Readable {
   const encoding = headers['content-encoding']?.toLowerCase() ?? 'identity';
   if (encoding === 'identity') return body;
   if (encoding !== 'gzip') refuse(415, `the content encoding "${encoding}" is not gzip`);
@@ -81,6 +81,8 @@ function inflated({ headers }: FastifyRequest, body: Readable): Readable {
     gunzip.receivedEncodedLength += chunk.length;
   });
   body.once('error', (error) => gunzip.destroy(error));
+  // Or the rest of a body that was refused would still be inflated.
+  reply.raw.once('close', () => gunzip.destroy());
   return body.pipe(gunzip).on('error', () => undefined);
 }
 

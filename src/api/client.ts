@@ -89,6 +89,11 @@ export class ApiClient {
     return (await this.send('POST', 'watchers', { body })).status === 202;
   }
 
+  /** Deletes the machine, if it is meant to last for one run only. */
+  async leave(signal?: AbortSignal): Promise<void> {
+    if (this.credentials.unregistersOnExit) await this.call('DELETE', 'watchers/self', { signal });
+  }
+
   private async send<T>(
     method: string,
     path: string,

@@ -1,15 +1,12 @@
 import { z } from 'zod';
 import type { Alert } from '../model/alert.js';
+import { normalScope, type Verdict } from '../model/decision.js';
+import { isSingleAddress, parseCidr } from '../net/network.js';
 import { Duration } from '../time/duration.js';
-import { parseBody } from './json-body.js';
+import { listOf, parseBody } from './json-body.js';
 import { timeText } from './shapes.js';
 
-/** Go writes an empty list or an unset field as null. */
-const listOf = <T extends z.ZodType>(item: T): z.ZodType<z.output<T>[]> =>
-  z
-    .array(item)
-    .nullish()
-    .transform((items) => items ?? []);
+/** Go writes an unset field as null. */
 const optional = <T>(schema: z.ZodType<T>): z.ZodType<T | undefined> =>
   schema.nullish().transform((value) => value ?? undefined);
 
@@ -64,11 +61,17 @@ const alertSchema = z.object({
   decisions: listOf(decisionSchema),
 });
 
+/** cscli imports ranges under the scope Ip. As two targets, the end of one would lift the other at a bouncer. */
+function scopeOf({ scope, value }: Pick<Verdict, 'scope' | 'value'>): string {
+  const range = normalScope(scope) === 'Ip' ? parseCidr(value) : undefined;
+  return range && !isSingleAddress(range) ? 'Range' : scope;
+}
+
 /** A time that cannot be read becomes `now`. */
 export function parsePostedAlerts(body: unknown, machine: string | undefined, now: number): Alert[] {
   const timeOf = (written = ''): string =>
     /^\d{4}-\d\d-\d\dT/.test(written) && Date.parse(written) > 0 ? written : timeText(now);
-  return parseBody(body, z.array(alertSchema)).map((posted) => {
+  return parseBody(body, listOf(alertSchema)).map((posted) => {
     const { as_number: asNumber, as_name: asName, cn: country, ...source } = posted.source;
     return {
       kind: posted.kind ?? (posted.decisions[0]?.origin.startsWith('cscli') ? 'cscli' : 'crowdsec'),
@@ -88,6 +91,7 @@ export function parsePostedAlerts(body: unknown, machine: string | undefined, no
       simulated: posted.simulated ?? false,
       decisions: posted.decisions.map(({ duration, simulated = false, ...verdict }) => ({
         ...verdict,
+        scope: scopeOf(verdict),
         simulated,
         durationMillis: duration,
       })),

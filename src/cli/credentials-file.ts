@@ -28,15 +28,22 @@ export function credentialsTarget(
   );
 }
 
+/** `$NAME` is expanded when the file is read, so a dollar sign is written as an escape. */
+function yamlOf(credentials: Credentials): string {
+  if (!JSON.stringify(credentials).includes('$')) return stringify(credentials);
+  const options = { defaultStringType: 'QUOTE_DOUBLE', defaultKeyType: 'PLAIN', lineWidth: 0 } as const;
+  return stringify(credentials, options).replaceAll('$', '\\x24');
+}
+
 export function writeCredentials(
   { print, logger }: Invocation,
   target: string,
   credentials: Credentials,
 ): void {
   if (target === '-') {
-    print.text(stringify(credentials).trimEnd());
+    print.text(yamlOf(credentials).trimEnd());
     return;
   }
-  replaceFile(target, stringify(credentials), 0o600);
+  replaceFile(target, yamlOf(credentials), 0o600);
   logger.info(`the credentials are in ${target}`);
 }

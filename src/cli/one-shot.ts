@@ -19,15 +19,18 @@ export interface InputFlags {
   label?: Record<string, string>;
   transform?: string;
   timezone?: string;
+  expandRepeats?: boolean;
 }
 
-export function definitionsOf(
-  inputs: string[],
-  { type, label, transform, timezone }: InputFlags,
-): Promise<SourceDefinition[]> {
-  return Promise.all(
-    inputs.map((input) => definitionOfInput(input, { labels: { ...label, type }, transform, timezone })),
-  );
+export function definitionsOf(inputs: string[], flags: InputFlags): Promise<SourceDefinition[]> {
+  const { type, label, transform, timezone, expandRepeats } = flags;
+  const shared = {
+    labels: { ...label, type },
+    transform,
+    timezone,
+    expand_repeats: expandRepeats?.toString(),
+  };
+  return Promise.all(inputs.map((input) => definitionOfInput(input, shared)));
 }
 
 /** The clock stands still, so that the result does not depend on how long the work takes. */

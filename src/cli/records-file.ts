@@ -55,7 +55,7 @@ function fieldsOf(entries: [string, unknown][]): FileRecord['fields'] {
 
 function plainRecords(text: string, name: string): FileRecord[] {
   return text.split('\n').flatMap((line, i) => {
-    const value = line.replace(/(?:^|\s)#.*/s, '').trim();
+    const value = line.replace(/(?:^|\s)[#;].*/s, '').trim();
     return value === '' ? [] : { place: `${name}:${i + 1}`, fields: { value } };
   });
 }

@@ -25,6 +25,7 @@ export interface Credentials {
   cert_path?: string;
   key_path?: string;
   skipsVerification?: boolean;
+  unregistersOnExit?: boolean;
 }
 
 export function isApiUrl(url: string): boolean {
@@ -47,7 +48,8 @@ export function readCredentials(path: string, variables: Variables = process.env
 export function remoteApiOf({ api, paths }: Config): Credentials | undefined {
   const credentials = readCredentials(paths.credentials);
   if (api.server.enable && (!credentials || isThisMachine(credentials.url))) return undefined;
-  if (credentials) return { ...credentials, skipsVerification: api.client.insecure_skip_verify };
+  const { insecure_skip_verify: skipsVerification, unregister_on_exit: unregistersOnExit } = api.client;
+  if (credentials) return { ...credentials, skipsVerification, unregistersOnExit };
   throw new UserError(
     `without an API of its own, Weir needs another's in ${paths.credentials}; run "weir lapi register -u URL"`,
   );

@@ -1,3 +1,4 @@
+import { constants } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { ServerOptions } from 'node:https';
 import { createSecureContext, type DetailedPeerCertificate, TLSSocket } from 'node:tls';
@@ -23,6 +24,8 @@ export function tlsOptionsOf({ tls }: ServerSettings): ServerOptions | undefined
     ca: authority ? readAuthority(authority) : undefined,
     requestCert: Boolean(authority) && verification !== 'NoClientCert',
     rejectUnauthorized: isRequired,
+    // A resumed session has lost the client's chain, which the revocation list is checked against.
+    secureOptions: authority ? constants.SSL_OP_NO_TICKET : undefined,
   };
   try {
     createSecureContext(options);
@@ -38,10 +41,12 @@ export class Certificates {
   private revocations: Revocations | undefined;
 
   /** Throws if the settings name a revocation list that cannot be used. */
-  async prepare(path: string | undefined): Promise<Revocations | undefined> {
-    if (path && path !== this.revocations?.path)
-      this.revocations = new (await import('./revocations.js')).Revocations(path);
-    return path ? this.revocations : undefined;
+  async prepare(settings: TlsSettings | undefined): Promise<Revocations | undefined> {
+    const { crl_path: path, ca_cert_path: authority } = settings ?? {};
+    if (!path || !authority) return undefined;
+    if (path !== this.revocations?.path || authority !== this.revocations.authorityPath)
+      this.revocations = new (await import('./revocations.js')).Revocations(path, authority);
+    return this.revocations;
   }
 
   of({ socket }: IncomingMessage): DetailedPeerCertificate | undefined {
@@ -61,9 +66,9 @@ export class Certificates {
     const socket = request.socket as TLSSocket;
     if (!certificate || !socket.authorized)
       return `the certificate is not from the configured authority (${socket.authorizationError})`;
-    if (![certificate.subject.OU ?? []].flat().some((unit) => units.includes(unit)))
+    if (![certificate.subject?.OU ?? []].flat().some((unit) => units.includes(unit)))
       return 'the certificate has no unit (OU) that is allowed to do this';
-    const revocations = await this.prepare(settings?.crl_path);
-    return (await revocations?.hasRevoked(certificate)) ? 'the certificate is revoked' : undefined;
+    const revocations = await this.prepare(settings);
+    return !revocations || (await revocations.clears(certificate)) ? undefined : 'the certificate is revoked';
   }
 }

@@ -101,6 +101,6 @@ export class Gate {
       return 'the revocation list cannot be read';
     });
     if (fault) refuse(status, `${FORBIDDEN}: ${fault}`);
-    return `${this.certificates.of(request.raw)?.subject.CN}@${formatAddress(this.addressOf(request))}`;
+    return `${this.certificates.of(request.raw)?.subject.CN ?? ''}@${formatAddress(this.addressOf(request))}`;
   }
 }

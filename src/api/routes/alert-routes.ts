@@ -1,13 +1,10 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { formatAddress } from '../../net/address.js';
-import { MIB } from '../../text/text-file.js';
 import { isIn, isLocal } from '../access/client-address.js';
 import type { Gate } from '../access/gate.js';
 import { type ApiParts, callerOf, queryOf } from '../api-parts.js';
+import { JSON_TYPE, MAX_BULK_BODY_BYTES } from '../json-body.js';
 import { refuse } from '../refusal.js';
-import { JSON_TYPE } from './bouncer-routes.js';
-
-export const MAX_ALERTS_BODY_BYTES = 50 * MIB;
 
 function idOf({ params }: FastifyRequest): number {
   const { id } = params as { id: string };
@@ -33,7 +30,7 @@ export function addAlertRoutes(
       refuse(403, `access forbidden from this IP (${formatAddress(address)})`);
   }
 
-  app.post('/v1/alerts', { ...guarded, bodyLimit: MAX_ALERTS_BODY_BYTES }, async (request, reply) => {
+  app.post('/v1/alerts', { ...guarded, bodyLimit: MAX_BULK_BODY_BYTES }, async (request, reply) => {
     const ids = await desk.receive(request.body as Buffer | undefined, callerOf(request));
     await Promise.all([
       mirror.catchUp(),

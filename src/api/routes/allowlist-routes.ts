@@ -1,18 +1,18 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { z } from 'zod';
 import type { Allowlist } from '../../model/allowlist.js';
 import { parseNetwork } from '../../net/network.js';
-import { MIB } from '../../text/text-file.js';
 import type { Gate } from '../access/gate.js';
 import { type ApiParts, queryOf } from '../api-parts.js';
-import { parseBody } from '../json-body.js';
+import { JSON_TYPE, MAX_BULK_BODY_BYTES } from '../json-body.js';
 import { Parameters } from '../parameters.js';
 import { refuse } from '../refusal.js';
 import { type AllowlistJson, allowlistJson } from '../shapes.js';
 
-const checkSchema = z.object({ targets: z.array(z.string()).min(1) });
-
-export function addAllowlistRoutes(app: FastifyInstance, { mirror, clock }: ApiParts, gate: Gate): void {
+export function addAllowlistRoutes(
+  app: FastifyInstance,
+  { desk, mirror, clock }: ApiParts,
+  gate: Gate,
+): void {
   const guarded = { onRequest: gate.admitMachine };
 
   function shown(list: Allowlist, request: FastifyRequest): AllowlistJson {
@@ -46,11 +46,7 @@ export function addAllowlistRoutes(app: FastifyInstance, { mirror, clock }: ApiP
     return reasons.length > 0 ? { allowlisted: true, reason: reasons.join(', ') } : {};
   });
 
-  app.post('/v1/allowlists/check', { ...guarded, bodyLimit: 50 * MIB }, async (request) => {
-    const results = parseBody(request.body, checkSchema).targets.map((target) => ({
-      target,
-      allowlists: reasonsFor(target),
-    }));
-    return { results: results.filter(({ allowlists }) => allowlists.length > 0) };
-  });
+  app.post('/v1/allowlists/check', { ...guarded, bodyLimit: MAX_BULK_BODY_BYTES }, async (request, reply) =>
+    reply.type(JSON_TYPE).send(await desk.checkAllowlists(request.body as Buffer | undefined)),
+  );
 }

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { DecisionIndex } from '../../decisions/decision-index.js';
@@ -7,6 +8,7 @@ import { describeError } from '../../text/user-error.js';
 import type { Gate } from '../access/gate.js';
 import { type ApiParts, callerOf, queryOf, userAgentOf } from '../api-parts.js';
 import { type DecisionQuery, parseDecisionQuery } from '../decision-query.js';
+import { JSON_TYPE } from '../json-body.js';
 import { Parameters } from '../parameters.js';
 import { decisionJson, orNull } from '../shapes.js';
 import { Cursors } from '../stream/cursors.js';
@@ -14,7 +16,6 @@ import { inPages, listText } from '../stream/decision-list.js';
 import { watchReceipt } from '../stream/receipt.js';
 import { streamReply } from '../stream/reply.js';
 
-export const JSON_TYPE = 'application/json; charset=utf-8';
 /** How stale the time of a bouncer's last pull may get, so that a busy one does not cost a write a request. */
 const VISIT_MILLIS = { query: 60_000, stream: 1000 };
 
@@ -31,10 +32,10 @@ function candidatesOf({ containment, values }: DecisionQuery, index: DecisionInd
 
 export async function addBouncerRoutes(app: FastifyInstance, parts: ApiParts, gate: Gate): Promise<void> {
   const { store, mirror, clock, logger } = parts;
-  const cursors = await Cursors.open(store.bouncers, clock);
   const visitedAt = new Map<string, number>();
   const report = (error: unknown): void =>
     logger.warn(`cannot record a bouncer's pull: ${describeError(error)}`);
+  const cursors = await Cursors.open(store.bouncers, clock, report);
   const route = { method: ['GET', 'HEAD'], onRequest: gate.admitBouncer };
 
   function recordVisit(request: FastifyRequest, now: number, staleMillis: number): void {
@@ -47,6 +48,13 @@ export async function addBouncerRoutes(app: FastifyInstance, parts: ApiParts, ga
       lastPull: now,
     };
     store.bouncers.recordVisit(name, visit).catch(report);
+  }
+
+  /** A bouncer that is deleted and added again is another client. */
+  function clientOf(request: FastifyRequest, filter: string): string {
+    const { createdAt, keyHash } = mirror.bouncers.get(callerOf(request)) ?? {};
+    const traits = [createdAt, keyHash, gate.addressOf(request), userAgentOf(request), filter];
+    return createHash('sha256').update(JSON.stringify(traits)).digest('base64url');
   }
 
   app.route({
@@ -94,21 +102,17 @@ export async function addBouncerRoutes(app: FastifyInstance, parts: ApiParts, ga
       const deduplicates = parameters.flag('dedup') ?? true;
       if (request.method === 'HEAD') return reply.send();
       const { socket } = request.raw;
-      const client = `${formatAddress(gate.addressOf(request))} ${userAgentOf(request)} ${key}`;
       await store.decisions.expire();
       await mirror.catchUp();
       const now = clock.now().millis;
-      const { position, moveTo } = cursors.begin(callerOf(request), client, socket, isStartup);
-      const latest = mirror.position;
-      // A client that missed its first reply has nothing, and needs everything again.
-      const fallback = isStartup ? undefined : position;
-      if (isStartup) moveTo(undefined).catch(report);
-      watchReceipt(
-        reply.raw,
+      const { position, onReceived, onLost } = cursors.begin({
+        bouncer: callerOf(request),
+        client: clientOf(request, key),
         socket,
-        () => moveTo(latest).catch(report),
-        () => moveTo(fallback).catch(report),
-      );
+        isStartup,
+        latest: mirror.position,
+      });
+      watchReceipt(reply.raw, socket, onReceived, onLost);
       recordVisit(request, now, VISIT_MILLIS.stream);
       const body = streamReply({ accepts, deduplicates, isStartup, position }, mirror, store.decisions, now);
       return reply.type(JSON_TYPE).send(Readable.from(body, { objectMode: false }));

@@ -2,12 +2,13 @@ import type { Decision, DecisionChange } from '../../model/decision.js';
 import type { Decisions } from '../../store/decisions.js';
 import { type Mirror, PAGE_SIZE } from '../../store/mirror.js';
 import { inPages, listText } from './decision-list.js';
+import { NOTHING } from './lanes.js';
 import { type Interest, News } from './news.js';
 
 export interface StreamRequest extends Interest {
   isStartup: boolean;
-  /** The last change that the client has heard of, if any. */
-  position: number | undefined;
+  /** The last change that the client has heard of. */
+  position: number;
 }
 
 /** The body of a reply that brings a client up to the mirror's position at the time of this call. */
@@ -20,11 +21,12 @@ export function streamReply(
   const { index, position: latest, pruned } = mirror;
   const { position, isStartup } = request;
   const news = new News(index, request, now);
-  // Past the log's end means that the database was put back from a backup.
-  const needsAll = isStartup || position === undefined || position < pruned || position > latest;
+  const needsAll = isStartup || position < pruned;
+  // A stranger that is not starting may hold bans from under another address, and so hears of all that ended.
+  const since = isStartup && position === NOTHING ? latest : Math.max(position, pruned);
 
   async function* changed(pick: (changes: DecisionChange[]) => Decision[]): AsyncGenerator<Decision[]> {
-    for (let after = position ?? latest; after < latest; ) {
+    for (let after = since; after < latest; ) {
       const changes = (await log.changesAfter(after, PAGE_SIZE)).filter(({ number }) => number <= latest);
       after = changes.at(-1)?.number ?? latest;
       yield pick(changes);

@@ -8,6 +8,7 @@ import { UserError } from '../../text/user-error.js';
 import { Duration } from '../../time/duration.js';
 import { action, type Invocation } from '../invocation.js';
 import { openLedger } from '../ledger.js';
+import { ownApiStore } from '../own-api.js';
 import { readProtection } from '../protection.js';
 import { type FileRecord, readRecords } from '../records-file.js';
 
@@ -49,7 +50,7 @@ async function create(
   name: string,
 ): Promise<void> {
   if (!CLIENT_NAME.test(name)) throw new UserError('a name has 1 to 255 printable characters');
-  await (await invocation.store()).allowlists.create(name, description);
+  await (await ownApiStore(invocation)).allowlists.create(name, description);
   invocation.logger.info(`allowlist '${name}' created successfully`);
 }
 
@@ -89,19 +90,19 @@ async function addRecords(invocation: Invocation, name: string, records: FileRec
         expiresAt: lifetime > 0 ? Math.round(invocation.now + lifetime) : undefined,
       });
   }
-  const { endedDecisions } = await (await invocation.store()).allowlists.add(name, items);
+  const { endedDecisions } = await (await ownApiStore(invocation)).allowlists.add(name, items);
   invocation.logger.info(
     `added ${counted(items.length, 'value')} to allowlist ${name}; ${counted(endedDecisions, 'decision')} ended`,
   );
 }
 
 async function removeItems(invocation: Invocation, _: object, name: string, values: string[]): Promise<void> {
-  const removed = await (await invocation.store()).allowlists.remove(name, values);
+  const removed = await (await ownApiStore(invocation)).allowlists.remove(name, values);
   invocation.logger.info(`removed ${counted(removed, 'value')} from allowlist ${name}`);
 }
 
 async function remove(invocation: Invocation, _: object, name: string): Promise<void> {
-  await (await invocation.store()).allowlists.delete(name);
+  await (await ownApiStore(invocation)).allowlists.delete(name);
   invocation.logger.info(`allowlist '${name}' deleted successfully`);
 }
 

@@ -4,6 +4,7 @@ import { type Bouncer, CLIENT_NAME, hashKey, newSecret, programOf } from '../../
 import { UserError } from '../../text/user-error.js';
 import { millis } from '../flag-values.js';
 import { action, type Invocation } from '../invocation.js';
+import { ownApiStore } from '../own-api.js';
 import { deleteClients, pruneClients } from '../pruning.js';
 
 const HOUR_MILLIS = 3_600_000;
@@ -52,7 +53,7 @@ function authTypeOf({ keyHash }: Bouncer): string {
 }
 
 async function list(invocation: Invocation): Promise<void> {
-  const rows = await (await invocation.store()).bouncers.list();
+  const rows = await (await ownApiStore(invocation)).bouncers.list();
   const name = (bouncer: Bouncer): string => bouncer.name;
   const ip = ({ address }: Bouncer): string => address;
   const lastPull = (bouncer: Bouncer): string => (bouncer.lastPull ? timeText(bouncer.lastPull) : '');
@@ -75,7 +76,7 @@ async function list(invocation: Invocation): Promise<void> {
 }
 
 async function inspect(invocation: Invocation, _: object, name: string): Promise<void> {
-  const bouncer = (await (await invocation.store()).bouncers.list()).find(
+  const bouncer = (await (await ownApiStore(invocation)).bouncers.list()).find(
     (candidate) => candidate.name === name,
   );
   if (!bouncer) throw new UserError(`there is no bouncer "${name}"`);
@@ -95,7 +96,7 @@ async function add(
   if (!CLIENT_NAME.test(name)) throw new UserError('a name has 1 to 255 printable characters');
   if (!/^[!-~](?:[ -~]*[!-~])?$/.test(key))
     throw new UserError('a key goes in an HTTP header, so it must be printable ASCII');
-  await (await invocation.store()).bouncers.add(name, hashKey(key));
+  await (await ownApiStore(invocation)).bouncers.add(name, hashKey(key));
   const { print } = invocation;
   if (print.format === 'raw') process.stdout.write(key);
   else if (print.format === 'json') print.json(key);
@@ -107,14 +108,14 @@ async function remove(
   { ignoreMissing }: { ignoreMissing?: boolean },
   names: string[],
 ): Promise<void> {
-  await deleteClients(invocation, (await invocation.store()).bouncers, 'bouncer', names, ignoreMissing);
+  await deleteClients(invocation, (await ownApiStore(invocation)).bouncers, 'bouncer', names, ignoreMissing);
 }
 
 async function prune(
   invocation: Invocation,
   { duration = HOUR_MILLIS, force }: { duration?: number; force?: boolean },
 ): Promise<void> {
-  const { bouncers } = await invocation.store();
+  const { bouncers } = await ownApiStore(invocation);
   const idle = (await bouncers.list()).filter(
     ({ lastPull, createdAt }) => (lastPull ?? createdAt) < invocation.now - duration,
   );

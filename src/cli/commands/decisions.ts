@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import { parseDecisionQuery } from '../../api/decision-query.js';
 import { Parameters } from '../../api/parameters.js';
 import type { AlertJson, DecisionJson } from '../../api/shapes.js';
+import { isNetworkScope, normalScope } from '../../model/decision.js';
 import { parseNetwork } from '../../net/network.js';
 import { UserError } from '../../text/user-error.js';
 import { Duration } from '../../time/duration.js';
@@ -16,7 +17,7 @@ import {
 } from '../alert-flags.js';
 import { count, filled, network } from '../flag-values.js';
 import { action, type Invocation } from '../invocation.js';
-import { openLedger, queryText } from '../ledger.js';
+import { openLedger, type Query, queryText } from '../ledger.js';
 import { addDecision, importDecisions } from '../manual-decisions.js';
 import type { Columns } from '../printer.js';
 
@@ -74,20 +75,23 @@ function withoutRepeats(rows: Row[]): Row[] {
   return rows.filter((row) => longest.get(keyOf(row)) === row);
 }
 
-async function list(invocation: Invocation, flags: ListFlags & { simu: boolean }): Promise<void> {
-  const { ip, range, contains, scope, value } = targetQuery(flags);
-  // The alert of an import has no source of its own, so an address is looked for in its decisions.
-  const byAddress =
-    flags.value && parseNetwork(flags.value) && !ip && !range
-      ? { ip: value, value: undefined, scope: undefined }
-      : {};
-  const query = {
+/** The API looks for a scope or value in an alert's source, but that of an import has none. */
+function alertQuery(flags: ListFlags & { simu: boolean }): Query {
+  const { ip, range, scope, value } = flags;
+  const isAddress = value && parseNetwork(value) && isNetworkScope(normalScope(scope ?? 'Ip'));
+  return {
     ...listQuery(flags),
-    ...byAddress,
+    ...((scope || value) && { scope: undefined, value: undefined, limit: 0 }),
+    ...(isAddress && !ip && !range && { ip: value }),
     has_active_decision: true,
     simulated: flags.simu ? undefined : false,
   };
-  const alerts = await (await openLedger(invocation)).alerts(query);
+}
+
+async function list(invocation: Invocation, flags: ListFlags & { simu: boolean }): Promise<void> {
+  const { ip, range, contains, scope, value } = targetQuery(flags);
+  const limit = flags.all ? 0 : flags.limit;
+  const alerts = await (await openLedger(invocation)).alerts(alertQuery(flags));
   const { accepts } = parseDecisionQuery(
     new Parameters(
       queryText({
@@ -112,7 +116,9 @@ async function list(invocation: Invocation, flags: ListFlags & { simu: boolean }
     )
     .filter((row) => row.millisLeft > 0 && accepts({ id: 0, simulated: false, ...row, until: 0 }))
     .filter((row) => !flags.scenario || [row.scenario, row.alert.scenario].includes(flags.scenario));
-  const rows = withoutRepeats(matching);
+  const newest = new Set([...new Set(matching.map(({ alert }) => alert))].slice(0, limit || undefined));
+  const within = matching.filter(({ alert }) => newest.has(alert));
+  const rows = withoutRepeats(within);
   const shown = new Map<AlertJson, DecisionJson[]>();
   for (const { alert, millisLeft: _, ...decision } of rows)
     if (!shown.get(alert)?.push(decision)) shown.set(alert, [decision]);
@@ -137,9 +143,9 @@ async function list(invocation: Invocation, flags: ListFlags & { simu: boolean }
     },
     none: 'No active decisions',
   });
-  if (matching.length > rows.length)
-    invocation.logger.info(`${matching.length - rows.length} duplicated entries skipped`);
-  if (!flags.all && alerts.length === flags.limit && flags.limit > 0)
+  if (within.length > rows.length)
+    invocation.logger.info(`${within.length - rows.length} duplicated entries skipped`);
+  if (limit > 0 && (alerts.length === limit || within.length < matching.length))
     invocation.logger.info(`only the newest ${flags.limit} alerts are shown; use --limit 0 for all`);
 }
 

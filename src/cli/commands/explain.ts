@@ -55,15 +55,14 @@ async function explainLines(invocation: Invocation, flags: ExplainFlags): Promis
 }
 
 async function* linesOf(flags: ExplainFlags, rules: RuleSet): AsyncGenerator<Line> {
-  const { environment } = rules;
-  const now = environment.clock.now();
+  const now = rules.environment.clock.now();
   const definitions = await definitionsOf([flags.file ?? flags.dsn ?? 'file://--log'], {
     ...flags,
     label: flags.labels,
   });
   const [definition] = definitions;
   if (flags.log && definition) {
-    yield* new Intake(definition, environment).linesOf(
+    yield* new Intake(definition, rules).linesOf(
       { from: '--log', lines: flags.log.split(/\r?\n/).filter(Boolean), isBacklog: true },
       now,
     );

@@ -7,7 +7,7 @@ import { UserError } from '../../text/user-error.js';
 import { credentialsTarget, writeCredentials } from '../credentials-file.js';
 import { millis } from '../flag-values.js';
 import { action, type Invocation } from '../invocation.js';
-import { ownApiUrl } from '../own-api.js';
+import { ownApiStore, ownApiUrl } from '../own-api.js';
 import { ask, canAsk } from '../prompt.js';
 import { deleteClients, pruneClients } from '../pruning.js';
 
@@ -79,7 +79,7 @@ function machineJson(machine: Machine): Record<string, unknown> {
 }
 
 async function list(invocation: Invocation): Promise<void> {
-  const rows = await (await invocation.store()).machines.list();
+  const rows = await (await ownApiStore(invocation)).machines.list();
   const raw = {
     machine_id: ({ name }: Machine): string => name,
     ip_address: ({ address }: Machine): string => address,
@@ -108,7 +108,7 @@ async function list(invocation: Invocation): Promise<void> {
 }
 
 async function inspect(invocation: Invocation, _: object, name: string): Promise<void> {
-  const machine = (await (await invocation.store()).machines.list()).find(
+  const machine = (await (await ownApiStore(invocation)).machines.list()).find(
     (candidate) => candidate.name === name,
   );
   if (!machine) throw new UserError(`there is no machine "${name}"`);
@@ -131,7 +131,7 @@ async function add(invocation: Invocation, flags: AddFlags, given: string | unde
     (flags.interactive && canAsk() ? await ask('Password: ', true) : flags.auto ? newSecret() : undefined);
   if (password === undefined)
     throw new UserError('give a password with --password or --interactive, or use --auto');
-  const { machines } = await invocation.store();
+  const { machines } = await ownApiStore(invocation);
   if (
     !(await machines.add(
       { name, passwordHash: await hashPassword(password), isValidated: true },
@@ -148,7 +148,7 @@ async function add(invocation: Invocation, flags: AddFlags, given: string | unde
 }
 
 async function validate(invocation: Invocation, _: object, name: string): Promise<void> {
-  if (!(await (await invocation.store()).machines.validate(name)))
+  if (!(await (await ownApiStore(invocation)).machines.validate(name)))
     throw new UserError(`there is no machine "${name}"`);
   invocation.logger.info(`machine '${name}' validated successfully`);
 }
@@ -158,14 +158,14 @@ async function remove(
   { ignoreMissing }: { ignoreMissing?: boolean },
   names: string[],
 ): Promise<void> {
-  await deleteClients(invocation, (await invocation.store()).machines, 'machine', names, ignoreMissing);
+  await deleteClients(invocation, (await ownApiStore(invocation)).machines, 'machine', names, ignoreMissing);
 }
 
 async function prune(
   invocation: Invocation,
   flags: { duration?: number; notValidatedOnly?: boolean; force?: boolean },
 ): Promise<void> {
-  const { machines } = await invocation.store();
+  const { machines } = await ownApiStore(invocation);
   const since = flags.notValidatedOnly ? 0 : invocation.now - (flags.duration ?? TEN_MINUTES);
   const idle = (await machines.list()).filter(
     ({ isValidated, lastHeartbeat, updatedAt }) => !isValidated || (lastHeartbeat ?? updatedAt) < since,

@@ -14,12 +14,23 @@ const ALERTS_PER_REQUEST = 50;
 const HEARTBEAT_MILLIS = 60_000;
 const FIRST_RETRY_MILLIS = 500;
 const LAST_RETRY_MILLIS = 15_000;
-/** The statuses that say that an alert will never be taken. */
-const FINAL_REFUSALS = [400, 413, 422];
+/** How long a stop waits for the API. */
+const PARTING_MILLIS = 5000;
+
+/** Whether the API says that it will never take this body. CrowdSec answers an invalid alert with 500. */
+function isFinal(error: unknown): error is ApiRefusal {
+  if (!(error instanceof ApiRefusal)) return false;
+  return (
+    [400, 413, 422].includes(error.status) ||
+    (error.status === 500 && /validation failure/.test(error.message))
+  );
+}
 
 /** Posts alerts to another machine's API. They wait in the store until it has taken them. */
 export class RemoteOutlet implements Outlet {
   private readonly stopper = new AbortController();
+  /** Fires a while after the stopper: an alert that arrived unacknowledged would be sent again. */
+  private readonly cutter = new AbortController();
   private readonly sending: Promise<void>;
   private news = new AbortController();
   private sequence = 0;
@@ -50,10 +61,15 @@ export class RemoteOutlet implements Outlet {
     return [];
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
     this.stopper.abort();
     this.news.abort();
-    return this.sending;
+    const deadline = setTimeout(() => this.cutter.abort(), PARTING_MILLIS);
+    await this.sending;
+    await this.client
+      .leave(this.cutter.signal)
+      .catch((error) => this.logger.warn(`cannot unregister: ${describeError(error)}`));
+    clearTimeout(deadline);
   }
 
   private async keepSending(): Promise<void> {
@@ -80,12 +96,14 @@ export class RemoteOutlet implements Outlet {
 
   /** One alert that the API will not have must not hold up the others for ever. */
   private async send(waiting: ReadonlyMap<string, string>): Promise<void> {
+    const { signal } = this.cutter;
     const body = [...waiting.values()].map((text): AlertJson => JSON.parse(text));
     try {
-      // Not cut short by a stop: an alert that arrived unacknowledged would be sent again.
-      await this.client.call('POST', 'alerts', { body });
+      await this.client.call('POST', 'alerts', { body, signal });
     } catch (error) {
-      if (!(error instanceof ApiRefusal && FINAL_REFUSALS.includes(error.status))) throw error;
+      if (!isFinal(error)) throw error;
+      // A server that refuses every request, having moved to TLS say, has found no fault with the alert.
+      await this.client.call('GET', 'heartbeat', { signal });
       if (waiting.size > 1) {
         for (const entry of waiting) await this.send(new Map([entry]));
         return;
