@@ -217,6 +217,22 @@ test('logs that begin with the same long header are told apart', async () => {
   await logs.expectOnly('app.log', [header, 'in app.log.2', header, 'in app.log.1', header, 'in app.log']);
 });
 
+test.for(['app.log.1', 'app.log.1.gz'])(
+  '%s is not taken for a copy of a log that only begins like it',
+  async (name) => {
+    const header = `#Fields: ${'column '.repeat(60)}\n`;
+    const logs = scene(['app.log']);
+    logs.append('app.log.2.gz', gzipSync(`${header}from before Weir, and longer\n`));
+    await logs.start();
+    await logs.run.stop();
+    const text = `${header}unread\n`;
+    logs.append(name, name.endsWith('.gz') ? gzipSync(text) : text);
+    logs.append('app.log', header);
+    await logs.start();
+    await logs.expectOnly('app.log', [header.slice(0, -1), 'unread', header.slice(0, -1)]);
+  },
+);
+
 test('a deleted file is read for as long as it is written to, then its last words are taken and it is closed', async () => {
   const logs = scene(['app.log']);
   const descriptor = fs.openSync(logs.at('app.log'), 'a');

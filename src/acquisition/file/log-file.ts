@@ -56,6 +56,14 @@ export class LogFile {
     return this.isCompressed ? this.inflate(position, length) : this.readRaw(position, length);
   }
 
+  /** Of the content. The size that gzip records wraps at 4 GiB, and is that of the last member only. */
+  async length(): Promise<number> {
+    if (!this.isCompressed) return this.stats.size;
+    let length = 0;
+    for await (const chunk of gunzipped(this.rawChunks())) length += chunk.length;
+    return length;
+  }
+
   async close(): Promise<void> {
     await this.inflating?.chunks.return?.();
     await this.handle.close();

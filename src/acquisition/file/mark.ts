@@ -45,6 +45,12 @@ export function bytesBefore(file: LogFile, offset: number): Promise<Buffer> {
   return file.read(offset - length, length);
 }
 
+/** Whether `whole` has the last bytes of `part`, and at the same offset. */
+export async function endsWithin(part: LogFile, whole: LogFile): Promise<boolean> {
+  const end = await part.length();
+  return (await bytesBefore(part, end)).equals(await bytesBefore(whole, end));
+}
+
 export async function markAtStart(file: LogFile): Promise<Mark> {
   const head = await headOf(file);
   return {

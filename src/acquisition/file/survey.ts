@@ -1,7 +1,7 @@
 import { Cursor } from './cursor.js';
 import type { Folders } from './folders.js';
 import { isSameFile, LogFile } from './log-file.js';
-import { bytesBefore, headOf, likeness, type Mark, markAtEnd, markAtStart, stampOf } from './mark.js';
+import { endsWithin, headOf, likeness, type Mark, markAtEnd, markAtStart, stampOf } from './mark.js';
 import { findStrays, type Relatives, type Sighting } from './relatives.js';
 
 const MAX_LOST_MARKS = 16;
@@ -125,9 +125,9 @@ export class Survey {
     this.place(mark, current !== undefined && isSameFile(current.stats, file.stats));
   }
 
-  private placeByStamp({ stats }: Sighting): boolean {
+  private placeByStamp({ path, stats }: Sighting): boolean {
     const mark = [...this.free].find(({ stamp }) => stamp === stampOf(stats));
-    if (mark) this.place(mark, false);
+    if (mark) this.place(Object.assign(mark, { path }), false);
     return mark !== undefined;
   }
 
@@ -178,13 +178,10 @@ export class Survey {
   private async isCopy({ file, head }: Stranger): Promise<boolean> {
     for (const mark of this.placed) {
       if ((await likeness(file, head, mark)) === 'other') continue;
+      // Logs that begin with the same lines differ further on.
       const original = this.cursors.find((cursor) => cursor.mark === mark);
-      if (!original || file.isCompressed) return true;
-      // Logs that begin with the same header differ further on.
-      const ends = await Promise.all(
-        [file, original.file].map((either) => bytesBefore(either, file.stats.size)),
-      );
-      if (ends[0]?.equals(ends[1] as Buffer) || !(await original.confirm())) return true;
+      if (!original && (await mayCopyClosed(file, mark))) return true;
+      if (original && ((await endsWithin(file, original.file)) || !(await original.confirm()))) return true;
     }
     return false;
   }
@@ -218,5 +215,15 @@ export class Survey {
       marks: [...this.placed, ...lost],
       cursors: this.cursors.sort((a, b) => rank(a) - rank(b) || a.file.stats.mtimeMs - b.file.stats.mtimeMs),
     };
+  }
+}
+
+/** If the marked file has just been moved again, the next survey will tell. */
+async function mayCopyClosed(file: LogFile, mark: Mark): Promise<boolean> {
+  const original = await LogFile.open(mark.path);
+  try {
+    return !original || stampOf(original.stats) !== mark.stamp || (await endsWithin(file, original));
+  } finally {
+    await original?.close();
   }
 }
