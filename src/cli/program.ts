@@ -9,7 +9,7 @@ const COMMANDS: [name: string, summary: string, load: Definition][] = [
   ['replay', 'Find the attacks in old logs', () => import('./commands/replay.js')],
   ['explain', 'Show the path of a line through the parsers', () => import('./commands/explain.js')],
   ['decisions|decision', 'List, add, import and delete bans', () => import('./commands/decisions.js')],
-  ['alerts|alert', 'List, inspect and delete alerts', () => import('./commands/alerts.js')],
+  ['alerts|alert', 'List, inspect, delete and flush alerts', () => import('./commands/alerts.js')],
   [
     'allowlists|allowlist',
     'Manage the addresses that are never banned',
@@ -21,6 +21,7 @@ const COMMANDS: [name: string, summary: string, load: Definition][] = [
   ['simulation', 'Let scenarios only pretend to ban', () => import('./commands/simulation.js')],
   ['metrics', "Show the daemon's counters", () => import('./commands/metrics.js')],
   ['config', 'Show the configuration', () => import('./commands/config.js')],
+  ['backup', 'Copy the database, even while the daemon runs', () => import('./commands/backup.js')],
   ['hubtest', 'Create and run tests of rules', () => import('./commands/hubtest.js')],
   ['completion', 'Print a completion script for bash, zsh or fish', () => import('./commands/completion.js')],
   ['version', 'Print the version', () => import('./commands/version.js')],

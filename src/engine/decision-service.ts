@@ -46,7 +46,7 @@ export class DecisionService {
   static async start(config: Config, parts: ServiceParts): Promise<DecisionService> {
     const { thread, lifetime, logger } = parts;
     await thread.open(config);
-    lifetime.defer(() => thread.store.close());
+    lifetime.defer(() => thread.close());
     const faults = await thread.loadProfiles(config);
     // An agent beside it reads the same file, and reports the same faults.
     if (!config.crowdsec_service.enable) for (const fault of faults) logger.error(fault);
@@ -54,6 +54,7 @@ export class DecisionService {
     const service = new DecisionService(config, await Mirror.of(thread.store), parts);
     service.followStore();
     await service.listen();
+    await thread.keepUp(config);
     return service;
   }
 
@@ -67,6 +68,7 @@ export class DecisionService {
       renewCertificates();
       this.config = config;
       this.respond = this.responderFor(config);
+      await this.parts.thread.keepUp(config);
     };
   }
 

@@ -7,6 +7,7 @@ import { createLogger, type Logger } from '../text/logger.js';
 import { systemClock as clock } from '../time/clock.js';
 import { environmentFor } from './rule-set.js';
 import { serveParent, writeToParent } from './threads.js';
+import { Upkeep } from './upkeep.js';
 
 export interface StoreThread {
   open(config: Config): Promise<void>;
@@ -14,17 +15,23 @@ export interface StoreThread {
   loadProfiles(config: Config): Promise<string[]>;
   /** Makes the profiles loaded last the ones that apply. */
   applyProfiles(): Promise<void>;
+  /** Starts the work that recurs, or goes on with it under new settings. */
+  keepUp(config: Config): Promise<void>;
+  close(): Promise<void>;
   /** These are there once `open` has resolved. */
   store: Store;
   desk: AlertDesk;
 }
 
 let logger: Logger;
+let settings: Config;
 let loaded: Profiles;
+let upkeep: Upkeep | undefined;
 
 const thread = {
   async open(config) {
-    logger = createLogger(() => config.common.log_level, writeToParent);
+    settings = config;
+    logger = createLogger(() => settings.common.log_level, writeToParent);
     thread.store = await openStore(config, clock);
     thread.desk = new AlertDesk(thread.store, clock, logger);
   },
@@ -39,6 +46,17 @@ const thread = {
 
   async applyProfiles() {
     thread.desk.profiles = loaded;
+  },
+
+  async keepUp(config) {
+    settings = config;
+    upkeep ??= new Upkeep(thread.store, logger);
+    await upkeep.start(config);
+  },
+
+  async close() {
+    await upkeep?.stop();
+    await thread.store.close();
   },
 } as StoreThread;
 

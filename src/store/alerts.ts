@@ -2,7 +2,7 @@ import type { Alert, StoredAlert } from '../model/alert.js';
 import { type AlertFilter, alertCondition } from './alert-filter.js';
 import { insertAlerts } from './alert-insertion.js';
 import type { Allowlists } from './allowlists.js';
-import { DECISION_COLUMNS, decisionOf, endDecisions } from './change-log.js';
+import { DECISION_COLUMNS, decisionOf, endDecisions, eraseDecisions } from './change-log.js';
 import { type Database, inChunks } from './database.js';
 
 export interface AlertListing {
@@ -31,6 +31,7 @@ export class Alerts {
       .selectFrom('alerts')
       .select(['id', 'uuid', 'created_at', 'body'])
       .where(alertCondition(filter, now))
+      .orderBy('created_at', listing.oldestFirst ? 'asc' : 'desc')
       .orderBy('id', listing.oldestFirst ? 'asc' : 'desc')
       .$if(listing.limit > 0, (query) => query.limit(listing.limit))
       .execute();
@@ -62,8 +63,10 @@ export class Alerts {
         .where(alertCondition(filter, writer.now))
         .returning('id')
         .execute();
-      for (const ids of inChunks(rows.map(({ id }) => id)))
+      for (const ids of inChunks(rows.map(({ id }) => id))) {
+        await eraseDecisions(writer, (where) => where('alert_id', 'in', ids));
         await endDecisions(writer, (where) => where('alert_id', 'in', ids));
+      }
       return rows.length;
     });
   }

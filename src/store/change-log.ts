@@ -35,6 +35,23 @@ export async function logChanges(writer: Writer, ids: readonly number[], added: 
   }
 }
 
+/** Erases those of the decisions that have ended, and of which the log no longer speaks. */
+export async function eraseDecisions({ db }: Writer, condition: DecisionCondition): Promise<void> {
+  await db
+    .deleteFrom('decisions')
+    .where(sql<SqlBool>`+ended_at is not null`)
+    .where(condition)
+    .where(({ not, exists, selectFrom }) =>
+      not(
+        exists(selectFrom('decision_changes').select('number').whereRef('decision_id', '=', 'decisions.id')),
+      ),
+    )
+    .execute();
+}
+
+export const hasAlert: DecisionCondition = ({ exists, selectFrom }) =>
+  exists(selectFrom('alerts').select('alerts.id').whereRef('alerts.id', '=', 'decisions.alert_id'));
+
 /** The one way in which a decision ends, be it deleted, allowlisted or over. Returns how many did. */
 export async function endDecisions(writer: Writer, condition: DecisionCondition): Promise<number> {
   const ended = await writer.db

@@ -1,9 +1,13 @@
+import { setImmediate } from 'node:timers/promises';
 import { type Kysely, sql } from 'kysely';
 import type { Clock } from '../time/clock.js';
 import type { Tables } from './tables.js';
 
 /** Well under the number of values that one statement may take. */
 const ROWS_PER_STATEMENT = 500;
+
+/** Long work is cut into transactions of this many rows, so that nobody waits long for the database. */
+export const ROWS_PER_TURN = 5000;
 
 /** `access` counts changes to bouncers, machines and allowlists, so that readers know when to reload them. */
 type Counter = 'alerts' | 'decisions' | 'changes' | 'pruned changes' | 'access';
@@ -65,5 +69,15 @@ export class Database {
     });
     if (isNews) this.announce();
     return result;
+  }
+
+  /** Repeats `work` until it does nothing, and lets other work in between. Returns the sum of its counts. */
+  async writeInTurns(work: (writer: Writer) => Promise<number>): Promise<number> {
+    let total = 0;
+    for (let count = await this.write(work); count > 0; count = await this.write(work)) {
+      total += count;
+      await setImmediate();
+    }
+    return total;
   }
 }

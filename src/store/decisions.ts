@@ -1,6 +1,12 @@
 import { type Decision, type DecisionChange, normalScope } from '../model/decision.js';
 import { parseNetwork } from '../net/network.js';
-import { DECISION_COLUMNS, type DecisionCondition, decisionOf, endDecisions } from './change-log.js';
+import {
+  DECISION_COLUMNS,
+  type DecisionCondition,
+  decisionOf,
+  endDecisions,
+  hasAlert,
+} from './change-log.js';
 import { type Database, readCounter } from './database.js';
 import { type Containment, containment, networkKey } from './network-key.js';
 
@@ -68,6 +74,7 @@ export class Decisions {
     return rows.map(decisionOf);
   }
 
+  /** Throws if some of them have been pruned: a reader that went on would never learn what it missed. */
   async changesAfter(number: number, limit: number): Promise<DecisionChange[]> {
     const rows = await this.database.db
       .selectFrom('decision_changes')
@@ -77,6 +84,8 @@ export class Decisions {
       .orderBy('number')
       .limit(limit)
       .execute();
+    if (rows[0]?.number !== number + 1 && number < (await readCounter(this.database.db, 'pruned changes')))
+      throw new Error(`the changes after number ${number} were pruned while they were being read`);
     return rows.map((row) => ({
       number: row.number,
       added: row.added === 1,
@@ -118,6 +127,8 @@ export class Decisions {
           : where.and([where('network', 'is', null), where('value', '=', value)]),
       )
       .where('simulated', '=', 0)
+      // The others are only kept for the log of changes.
+      .where(hasAlert)
       .execute();
     return rows.map((row) => ({
       createdAt: row.created_at,

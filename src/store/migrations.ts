@@ -84,8 +84,13 @@ async function firstSchema(db: Kysely<Tables>): Promise<void> {
   await createIndex(db, 'decisions', 'ended_at', 'until');
 }
 
+/** Retention asks whether the log still speaks of a decision. */
+async function changesByDecision(db: Kysely<Tables>): Promise<void> {
+  await createIndex(db, 'decision_changes', 'decision_id');
+}
+
 /** A released migration never changes: a database of version N has had the first N. Add new ones at the end. */
-export const MIGRATIONS: readonly Migration[] = [firstSchema];
+export const MIGRATIONS: readonly Migration[] = [firstSchema, changesByDecision];
 
 export async function schemaVersion(db: Kysely<Tables>): Promise<number> {
   const tables = await db.introspection.getTables();

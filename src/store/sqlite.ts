@@ -7,7 +7,7 @@ import { errorCode } from '../text/user-error.js';
 import type { Tables } from './tables.js';
 
 /** How long a writer waits for its turn. The longest transaction, an import, takes seconds. */
-const LOCK_WAIT_MILLIS = 120_000;
+export const LOCK_WAIT_MILLIS = 120_000;
 const MAX_CACHED_STATEMENTS = 200;
 
 export function connectToSqlite(path: string, usesWal: boolean): Kysely<Tables> {

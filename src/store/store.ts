@@ -9,6 +9,7 @@ import { Decisions } from './decisions.js';
 import { Machines } from './machines.js';
 import { migrate } from './migrations.js';
 import { Records } from './records.js';
+import { Retention } from './retention.js';
 import { connectToSqlite } from './sqlite.js';
 
 /** Every method takes and gives plain data and is asynchronous, so the store can run in another thread. */
@@ -19,6 +20,7 @@ export interface Store {
   machines: Machines;
   allowlists: Allowlists;
   records: Records;
+  retention: Retention;
   close(): Promise<void>;
 }
 
@@ -36,13 +38,15 @@ export async function openStore({ paths, db_config: settings }: StoreLocation, c
   const db = await connect(path, settings.use_wal);
   const database = new Database(db, clock, () => ringBell(path));
   const allowlists = new Allowlists(database);
+  const decisions = new Decisions(database);
   return {
     alerts: new Alerts(database, allowlists),
-    decisions: new Decisions(database),
+    decisions,
     bouncers: new Bouncers(database),
     machines: new Machines(database),
     allowlists,
     records: new Records(database, allowlists),
+    retention: new Retention(database, decisions),
     close: () => db.destroy(),
   };
 }

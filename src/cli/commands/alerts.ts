@@ -1,6 +1,7 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { stringify } from 'yaml';
 import type { AlertJson } from '../../api/shapes.js';
+import { remoteApiOf } from '../../config/credentials.js';
 import { UserError } from '../../text/user-error.js';
 import {
   type DeleteFlags,
@@ -11,7 +12,7 @@ import {
   withDeleteFlags,
   withListFlags,
 } from '../alert-flags.js';
-import { count } from '../flag-values.js';
+import { count, millis } from '../flag-values.js';
 import { action, type Invocation } from '../invocation.js';
 import { openLedger } from '../ledger.js';
 import type { Printer } from '../printer.js';
@@ -29,6 +30,16 @@ export function define(command: Command): void {
   withDeleteFlags(command.command('delete').description('Delete alerts, which ends their decisions'))
     .option('-a, --all', 'all that the other flags leave')
     .action(action(remove));
+  command
+    .command('flush')
+    .description("Erase old alerts from this machine's database, except those with an active decision")
+    .option('--max-items <count>', 'keep this many of the newest; 0 is no limit', count, 5000)
+    .addOption(
+      new Option('--max-age <duration>', 'keep those younger than this; 0 is no limit')
+        .argParser(millis)
+        .default(millis('7d'), '7d'),
+    )
+    .action(action(flush));
 }
 
 function targetOf({ source }: AlertJson): string {
@@ -145,4 +156,12 @@ async function remove(invocation: Invocation, flags: DeleteFlags): Promise<void>
   const deleted = await (await openLedger(invocation)).deleteAlerts(which);
   if (deleted === 0 && flags.id !== undefined) throw new UserError(`there is no alert ${flags.id}`);
   invocation.logger.info(`${deleted} alert(s) deleted`);
+}
+
+async function flush(invocation: Invocation, flags: { maxItems: number; maxAge: number }): Promise<void> {
+  if (remoteApiOf(invocation.config))
+    throw new UserError("the alerts are with another machine's API; run this command there");
+  const { retention } = await invocation.store();
+  const flushed = await retention.flushAlerts({ max_items: flags.maxItems, max_age: flags.maxAge });
+  invocation.logger.info(`${flushed} alert(s) flushed`);
 }
