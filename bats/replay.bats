@@ -73,6 +73,15 @@ replayed() { weir replay --type syslog -o json "${@:2}" | jq -rc "$1"; }
   [[ $output == *'cannot read cut.gz: unexpected end of file'*203.0.113.9* ]]
 }
 
+@test "blank lines and trailing spaces change nothing, and lines that end in CR alone are named" {
+  failed_logins 6 203.0.113.9 >clean.log
+  sed 's/$/ \t\n  /' clean.log >padded.log
+  prints "$(weir replay --type syslog clean.log)" weir replay --type syslog padded.log
+  tr '\n' '\r' <clean.log >cr.log
+  run weir replay --type syslog cr.log
+  [[ $output == *'end in CR alone'* ]]
+}
+
 @test "a terminal gets a progress bar" {
   require_programs script
   failed_logins 6 203.0.113.9 >old.log

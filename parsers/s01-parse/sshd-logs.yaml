@@ -12,6 +12,8 @@ pattern_syntax:
   # Bounded, because sshd cuts a message at 500 bytes: a longer name could supply the end of the line itself.
   WEIR_SSH_NAME: ".{0,100}?"
   WEIR_SSH_USER: "%{WEIR_SSH_NAME:sshd_invalid_user}"
+  # Editors and relays leave spaces. Bounded for the same reason.
+  WEIR_SSH_END: '[ \t]{0,8}$'
   WEIR_SSH_REPEATED: 'message repeated \d+ times: \[ '
   WEIR_SSH_LEVEL: "(?:error|fatal): "
 nodes:
@@ -19,7 +21,7 @@ nodes:
   # that has no good key is counted when it leaves.
   - grok:
       apply_on: message
-      pattern: '^%{WEIR_SSH_REPEATED}?Failed (?:password for (?:invalid user )?|keyboard-interactive/pam for invalid user )%{WEIR_SSH_USER} from %{WEIR_SSH_ENDPOINT} ssh2\]?$'
+      pattern: '^%{WEIR_SSH_REPEATED}?Failed (?:password for (?:invalid user )?|keyboard-interactive/pam for invalid user )%{WEIR_SSH_USER} from %{WEIR_SSH_ENDPOINT} ssh2\]?%{WEIR_SSH_END}'
       statics: &failed-login
         - meta: log_type
           value: ssh_failed-auth
@@ -31,25 +33,25 @@ nodes:
       statics: *failed-login
   - grok:
       apply_on: message
-      pattern: "^Invalid user (?:%{WEIR_SSH_USER} )?from %{WEIR_SSH_CLIENT}(?: port %{INT:sshd_port})?$"
+      pattern: "^Invalid user (?:%{WEIR_SSH_USER} )?from %{WEIR_SSH_CLIENT}(?: port %{INT:sshd_port})?%{WEIR_SSH_END}"
       statics: *failed-login
   - grok:
       apply_on: message
-      pattern: '^(?:Disconnected from|Connection closed by|Connection reset by) (?:invalid|authenticating) user %{WEIR_SSH_USER} %{WEIR_SSH_ENDPOINT} \[preauth\]$'
+      pattern: '^(?:Disconnected from|Connection closed by|Connection reset by) (?:invalid|authenticating) user %{WEIR_SSH_USER} %{WEIR_SSH_ENDPOINT} \[preauth\]%{WEIR_SSH_END}'
       statics: *failed-login
   - grok:
       apply_on: message
-      pattern: '^Connection (?:reset|closed) by %{WEIR_SSH_ENDPOINT} \[preauth\]$'
+      pattern: '^Connection (?:reset|closed) by %{WEIR_SSH_ENDPOINT} \[preauth\]%{WEIR_SSH_END}'
       statics: *failed-login
   - grok:
       apply_on: message
-      pattern: '^User %{WEIR_SSH_USER} from %{WEIR_SSH_CLIENT}(?: port \d+)? not allowed because not listed in AllowUsers$'
+      pattern: '^User %{WEIR_SSH_USER} from %{WEIR_SSH_CLIENT}(?: port \d+)? not allowed because not listed in AllowUsers%{WEIR_SSH_END}'
       statics: *failed-login
 
   # Clients that never get as far as a login.
   - grok:
       apply_on: message
-      pattern: "^%{WEIR_SSH_LEVEL}?banner exchange: Connection from %{WEIR_SSH_ENDPOINT}: invalid format$"
+      pattern: "^%{WEIR_SSH_LEVEL}?banner exchange: Connection from %{WEIR_SSH_ENDPOINT}: invalid format%{WEIR_SSH_END}"
       statics:
         - meta: log_type
           value: ssh_failed-auth
@@ -76,7 +78,7 @@ nodes:
   # From TCP wrappers.
   - grok:
       apply_on: message
-      pattern: '^refused connect from \S{1,300} \(%{WEIR_SSH_CLIENT}\)$'
+      pattern: '^refused connect from \S{1,300} \(%{WEIR_SSH_CLIENT}\)%{WEIR_SSH_END}'
       statics:
         - meta: log_type
           value: ssh_refused_conn
@@ -84,10 +86,10 @@ nodes:
   # Understood, but evidence of nothing: these get no log_type.
   - grok:
       apply_on: message
-      pattern: '^Disconnected from %{WEIR_SSH_ENDPOINT}(?: \[preauth\])?$'
+      pattern: '^Disconnected from %{WEIR_SSH_ENDPOINT}(?: \[preauth\])?%{WEIR_SSH_END}'
   - grok:
       apply_on: message
-      pattern: '^Bad protocol version identification ''%{WEIR_SSH_NAME}'' from %{WEIR_SSH_CLIENT}(?: port \d+)?$'
+      pattern: '^Bad protocol version identification ''%{WEIR_SSH_NAME}'' from %{WEIR_SSH_CLIENT}(?: port \d+)?%{WEIR_SSH_END}'
 statics:
   - meta: source_ip
     expression: evt.Parsed.sshd_client_ip

@@ -4,6 +4,7 @@ import { MIB } from '../text/text-file.js';
 
 export const DEFAULT_MAX_LINE_BYTES = MIB;
 const SNIFFED_BYTES = 4;
+const SPACE = 32;
 const NOTHING = Buffer.alloc(0);
 const LINE_FEED: Record<Encoding, Buffer> = {
   utf8: Buffer.of(10),
@@ -75,10 +76,10 @@ export class LineSplitter {
     const isPlain = encoding === 'utf8' && isAscii(bytes);
     let start = 0;
     for (let end = findLineFeed(bytes, 0, encoding); end >= 0; end = findLineFeed(bytes, start, encoding)) {
-      if (isPlain && this.kept.length === 0 && bytes[start] !== 0 && end - start <= this.maxLineBytes) {
+      const startsWithText = (bytes[start] as number) > SPACE;
+      if (isPlain && startsWithText && this.kept.length === 0 && end - start <= this.maxLineBytes) {
         // Decoded one by one: a slice of a larger string would keep all of that alive in a bucket.
-        const stop = bytes[end - 1] === 13 ? end - 1 : end;
-        if (stop > start) split.lines.push(bytes.toString('latin1', start, stop));
+        split.lines.push(bytes.toString('latin1', start, bytes[end - 1] === 13 ? end - 1 : end));
       } else {
         this.keep(bytes.subarray(start, end));
         this.finishLine(split);
@@ -121,7 +122,7 @@ export class LineSplitter {
   private finishLine(split: Split): void {
     const { bytes, isCut } = this.kept.take();
     const text = decode(bytes, this.encoding).replace(/^\ufeff|\r$/g, '');
-    if (text !== '') split.lines.push(text);
+    if (text.trim() !== '') split.lines.push(text);
     if (isCut) split.cut++;
   }
 }

@@ -9,6 +9,8 @@ const TYPE_TEST =
 
 /** What to do about a log of which no line parses: tries it as each type that the parsers' filters name. */
 export function adviseOnType(rules: RuleSet, texts: readonly string[], origin: Origin): string {
+  if (texts.length === 1 && texts[0]?.includes('\r'))
+    return `its lines end in CR alone, which could be forged and so is no line end; convert it with tr '\\r' '\\n'`;
   const { parsers, environment } = rules;
   const named = parsers.nodes.flatMap(({ filterSource }) =>
     [...filterSource.matchAll(TYPE_TEST)].flatMap(([, names = '']) => names.match(/[\w./-]+/g) ?? []),

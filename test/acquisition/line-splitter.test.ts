@@ -29,7 +29,7 @@ describe('LineSplitter', () => {
       fc.property(fc.array(line), fc.constantFrom('\n', '\r\n'), sizes, (rest, end, sizes) => {
         const lines = ['first', ...rest];
         const chunks = inPieces(encode(lines.join(end)), sizes);
-        expect(split(chunks)).toEqual({ lines: lines.filter(Boolean), cut: 0 });
+        expect(split(chunks)).toEqual({ lines: lines.filter((line) => line.trim()), cut: 0 });
       }),
     );
   });
