@@ -21,6 +21,7 @@ const COMMANDS: [name: string, summary: string, load: Definition][] = [
   ['simulation', 'Let scenarios only pretend to ban', () => import('./commands/simulation.js')],
   ['metrics', "Show the daemon's counters", () => import('./commands/metrics.js')],
   ['config', 'Show the configuration', () => import('./commands/config.js')],
+  ['migrate', "Bring over the contents of CrowdSec's database", () => import('./commands/migrate.js')],
   ['backup', 'Copy the database, even while the daemon runs', () => import('./commands/backup.js')],
   ['hubtest', 'Create and run tests of rules', () => import('./commands/hubtest.js')],
   ['completion', 'Print a completion script for bash, zsh or fish', () => import('./commands/completion.js')],

@@ -43,6 +43,8 @@ export interface Alert {
   decisions: DecisionRequest[];
   /** The agent that sent it, unless it was made here. */
   machine?: string;
+  /** What it was stored as, if it comes from another database. */
+  original?: { uuid: string | undefined; createdAt: number };
 }
 
 export interface StoredAlert extends Omit<Alert, 'decisions'> {

@@ -14,6 +14,8 @@ export interface Allowlist {
   description: string;
   createdAt: number;
   updatedAt: number;
+  /** Its id at the central API, if that is who maintains it. */
+  centralId?: string;
   items: AllowlistItem[];
 }
 

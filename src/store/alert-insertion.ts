@@ -32,19 +32,24 @@ export async function insertAlerts(
     const source = { ...alert.source, ...normalTarget(alert.source) };
     const network = networkOfTarget(source);
     const stopAt = millisOf(alert.stopAt, writer.now);
+    const createdAt = alert.original?.createdAt ?? writer.now;
     const before = decisionRows.length;
     for (const decision of alert.decisions) {
       const row = decisionRow(decision, stopAt, writer.now, isSpared);
       if (row)
         decisionRows.push(
-          Object.assign(row, { alert_id: id, simulated: Number(alert.simulated || decision.simulated) }),
+          Object.assign(row, {
+            alert_id: id,
+            created_at: createdAt,
+            simulated: Number(alert.simulated || decision.simulated),
+          }),
         );
     }
     if (alert.decisions.length > 0 ? decisionRows.length === before : isSpared(network)) return undefined;
     alertRows.push({
       id,
-      uuid: randomUUID(),
-      created_at: writer.now,
+      uuid: alert.original?.uuid ?? randomUUID(),
+      created_at: createdAt,
       started_at: millisOf(alert.startAt, writer.now),
       scenario: alert.scenario,
       kind: alert.kind,
@@ -53,7 +58,7 @@ export async function insertAlerts(
       network: network ? networkKey(network) : null,
       simulated: Number(alert.simulated),
       machine: alert.machine ?? null,
-      body: JSON.stringify({ ...alert, source, decisions: undefined }),
+      body: JSON.stringify({ ...alert, source, decisions: undefined, original: undefined }),
     });
     return id;
   });

@@ -44,42 +44,65 @@ export class Allowlists {
   }
 
   delete(name: string): Promise<void> {
-    return this.change(name, async ({ db }) => {
-      await db.deleteFrom('allowlist_items').where('list', '=', name).execute();
-      await db.deleteFrom('allowlists').where('name', '=', name).execute();
-    });
+    return this.change(name, (writer) => deleteList(writer, name));
   }
 
   /** An item that is there already gets the new comment and expiry. Every decision that touches one ends. */
   add(name: string, items: NewAllowlistItem[]): Promise<{ endedDecisions: number }> {
-    return this.change(name, async (writer) => {
-      let endedDecisions = 0;
-      for (const { value, comment, expiresAt } of items) {
-        const network = networkFrom(value);
-        const details = { comment, expires_at: expiresAt ?? null };
-        await writer.db
-          .insertInto('allowlist_items')
-          .values({ list: name, value: networkText('Ip', network), created_at: writer.now, ...details })
-          .onConflict((conflict) => conflict.columns(['list', 'value']).doUpdateSet(details))
-          .execute();
-        for (const covers of [true, false]) {
-          endedDecisions += await endDecisions(writer, () => containment('network', { network, covers }));
-        }
-      }
-      return { endedDecisions };
+    return this.changeItems(name, async (writer) => ({
+      endedDecisions: await addItems(writer, name, items),
+    }));
+  }
+
+  /** Takes over the central API's list with this id, as it stands now. */
+  replaceCentral(
+    { centralId, name, description }: { centralId: string; name: string; description: string },
+    items: NewAllowlistItem[],
+  ): Promise<void> {
+    return this.database.write(async (writer) => {
+      const { db, now } = writer;
+      const lists = await db.selectFrom('allowlists').selectAll().execute();
+      if (lists.some((list) => list.name === name && list.central_id === null))
+        throw new UserError(
+          `a local allowlist is called "${name}" too; delete it, or rename the central one`,
+        );
+      const earlier = lists.filter((list) => list.name === name || list.central_id === centralId);
+      for (const list of earlier) await deleteList(writer, list.name);
+      const times = { created_at: earlier[0]?.created_at ?? now, updated_at: now };
+      await db
+        .insertInto('allowlists')
+        .values({ name, description, central_id: centralId, ...times })
+        .execute();
+      await addItems(writer, name, items);
+      await writer.accessChanged();
     });
   }
 
   /** Returns how many of the values were on the list. */
   remove(name: string, values: string[]): Promise<number> {
     const texts = values.map((value) => networkText('Ip', networkFrom(value)));
-    return this.change(name, async ({ db }) => {
+    return this.changeItems(name, async ({ db }) => {
       const result = await db
         .deleteFrom('allowlist_items')
         .where('list', '=', name)
         .where('value', 'in', texts)
         .executeTakeFirst();
       return Number(result.numDeletedRows);
+    });
+  }
+
+  private changeItems<T>(name: string, work: (writer: Writer) => Promise<T>): Promise<T> {
+    return this.change(name, async (writer) => {
+      const list = await writer.db
+        .selectFrom('allowlists')
+        .select('central_id')
+        .where('name', '=', name)
+        .executeTakeFirst();
+      if (list?.central_id)
+        throw new UserError(
+          `the allowlist "${name}" comes from the central API, whose next pull would undo this`,
+        );
+      return work(writer);
     });
   }
 
@@ -101,6 +124,29 @@ export class Allowlists {
   }
 }
 
+async function deleteList({ db }: Writer, name: string): Promise<void> {
+  await db.deleteFrom('allowlist_items').where('list', '=', name).execute();
+  await db.deleteFrom('allowlists').where('name', '=', name).execute();
+}
+
+/** Returns how many decisions ended. */
+async function addItems(writer: Writer, list: string, items: NewAllowlistItem[]): Promise<number> {
+  let ended = 0;
+  for (const { value, comment, expiresAt } of items) {
+    const network = networkFrom(value);
+    const details = { comment, expires_at: expiresAt ?? null };
+    await writer.db
+      .insertInto('allowlist_items')
+      .values({ list, value: networkText('Ip', network), created_at: writer.now, ...details })
+      .onConflict((conflict) => conflict.columns(['list', 'value']).doUpdateSet(details))
+      .execute();
+    if ((expiresAt ?? Infinity) <= writer.now) continue;
+    for (const covers of [true, false])
+      ended += await endDecisions(writer, () => containment('network', { network, covers }));
+  }
+  return ended;
+}
+
 function networkFrom(value: string): Network {
   const network = parseNetwork(value);
   if (!network) throw new UserError(`"${value}" is not an IP address or range`);
@@ -115,18 +161,21 @@ async function readLists(db: Kysely<Tables>, now: number): Promise<Allowlist[]> 
     .orderBy('created_at')
     .orderBy('value')
     .execute();
-  return lists.map(({ name, description, created_at: createdAt, updated_at: updatedAt }) => ({
-    name,
-    description,
-    createdAt,
-    updatedAt,
-    items: items
-      .filter((item) => item.list === name && (item.expires_at ?? Infinity) > now)
-      .map((item) => ({
-        value: item.value,
-        comment: item.comment,
-        createdAt: item.created_at,
-        expiresAt: item.expires_at ?? undefined,
-      })),
-  }));
+  return lists.map(
+    ({ name, description, central_id: centralId, created_at: createdAt, updated_at: updatedAt }) => ({
+      name,
+      description,
+      centralId: centralId ?? undefined,
+      createdAt,
+      updatedAt,
+      items: items
+        .filter((item) => item.list === name && (item.expires_at ?? Infinity) > now)
+        .map((item) => ({
+          value: item.value,
+          comment: item.comment,
+          createdAt: item.created_at,
+          expiresAt: item.expires_at ?? undefined,
+        })),
+    }),
+  );
 }

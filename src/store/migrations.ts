@@ -89,8 +89,12 @@ async function changesByDecision(db: Kysely<Tables>): Promise<void> {
   await createIndex(db, 'decision_changes', 'decision_id');
 }
 
+async function centralAllowlists(db: Kysely<Tables>): Promise<void> {
+  await db.schema.alterTable('allowlists').addColumn('central_id', 'text').execute();
+}
+
 /** A released migration never changes: a database of version N has had the first N. Add new ones at the end. */
-export const MIGRATIONS: readonly Migration[] = [firstSchema, changesByDecision];
+export const MIGRATIONS: readonly Migration[] = [firstSchema, changesByDecision, centralAllowlists];
 
 export async function schemaVersion(db: Kysely<Tables>): Promise<number> {
   const tables = await db.introspection.getTables();

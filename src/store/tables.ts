@@ -68,7 +68,13 @@ export interface Tables {
   bouncers: BouncerRow;
   stream_cursors: { bouncer: string; client: string; positions: string; moved_at: number };
   machines: MachineRow;
-  allowlists: { name: string; description: string; created_at: number; updated_at: number };
+  allowlists: {
+    name: string;
+    description: string;
+    central_id: string | null;
+    created_at: number;
+    updated_at: number;
+  };
   allowlist_items: {
     list: string;
     value: string;
