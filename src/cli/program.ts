@@ -15,6 +15,11 @@ const COMMANDS: [name: string, summary: string, load: Definition][] = [
     'Manage the addresses that are never banned',
     () => import('./commands/allowlists.js'),
   ],
+  [
+    'blocklists|blocklist',
+    'Show and refresh the subscribed lists of addresses',
+    () => import('./commands/blocklists.js'),
+  ],
   ['bouncers|bouncer', 'Manage the programs that enforce decisions', () => import('./commands/bouncers.js')],
   ['machines|machine', 'Manage the agents that post alerts', () => import('./commands/machines.js')],
   ['lapi', "Use another machine's API", () => import('./commands/lapi.js')],

@@ -13,6 +13,7 @@ import {
   text,
   wholeNumber,
 } from '../yaml/schema.js';
+import { blocklistsSchema } from './blocklist-schema.js';
 import { remediationSchema } from './remediation-schema.js';
 
 const MINUTE = 60_000;
@@ -141,6 +142,7 @@ export const serverSchema = section({
   online_client: section({
     credentials_path: optionalText,
     pull: section({ community: flag.default(true), blocklists: flag.default(true) }).prefault({}),
+    scenarios: list(text),
     sharing: ignored,
   }).optional(),
   capi_whitelists_path: optionalText,
@@ -182,6 +184,7 @@ export const configSchema = section({
   plugin_config: section({ user: optionalText, group: optionalText }).prefault({}),
   cscli: cscli.prefault({}),
   remediation: remediationSchema.optional(),
+  blocklists: blocklistsSchema,
 });
 
 export type Settings = z.output<typeof configSchema>;

@@ -50,7 +50,7 @@ const thread = {
 
   async keepUp(config) {
     settings = config;
-    upkeep ??= new Upkeep(thread.store, logger);
+    upkeep ??= new Upkeep(thread.store, clock, logger);
     await upkeep.start(config);
   },
 

@@ -62,12 +62,17 @@ export class Decisions {
   }
 
   /** A page of those in force, by id. */
-  async activeAfter(id: number, limit: number): Promise<Decision[]> {
+  async activeAfter(
+    id: number,
+    limit: number,
+    owner: { origin?: string; scenario?: string } = {},
+  ): Promise<Decision[]> {
     const rows = await this.database.db
       .selectFrom('decisions')
       .select([...DECISION_COLUMNS])
       .where('id', '>', id)
       .where((where) => where(where.fn.coalesce('ended_at', where.lit(0)), '=', 0))
+      .where(decisionCondition(owner))
       .orderBy('id')
       .limit(limit)
       .execute();

@@ -35,6 +35,7 @@ function written(value: unknown, key = ''): unknown {
   if (typeof value === 'number' && DURATION_KEY.test(key) && key !== 'log_max_age')
     return String(Duration.ofMillis(value));
   if (value && SECRET_KEY.test(key)) return '(hidden)';
+  if (key === 'url') return `${new URL(String(value)).origin}/(hidden)`;
   if (Array.isArray(value)) return value.map((item) => written(item));
   if (!isYamlMap(value)) return value;
   if (Object.keys(value).join() === 'base,prefix') return formatCidr(value as unknown as Network);
