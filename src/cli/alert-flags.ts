@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { normalScope } from '../model/decision.js';
 import { UserError } from '../text/user-error.js';
 import { count, filled, millis, network } from './flag-values.js';
 import type { Query } from './ledger.js';
@@ -52,8 +53,16 @@ export function withDeleteFlags(command: Command): Command {
   return withTargetFlags(command).alias('remove').option('--id <id>', 'only the one with this id', count);
 }
 
+/** CrowdSec compares the scope of a deletion as it is written. */
 export function targetQuery({ ip, range, contained, scope, value, scenario }: TargetFlags): Query {
-  return { ip, range, contains: contained ? false : undefined, scope, value, scenario };
+  return {
+    ip,
+    range,
+    contains: contained ? false : undefined,
+    scope: scope && normalScope(scope),
+    value,
+    scenario,
+  };
 }
 
 export function listQuery(flags: ListFlags): Query {

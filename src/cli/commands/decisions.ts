@@ -182,13 +182,8 @@ async function remove(
   invocation: Invocation,
   flags: DeleteFlags & { type?: string; origin?: string },
 ): Promise<void> {
-  const which = whatToDelete(flags, {
-    ...targetQuery(flags),
-    scope: undefined,
-    scopes: flags.scope,
-    type: flags.type,
-    origin: flags.origin,
-  });
+  const { scope: scopes, ...target } = targetQuery(flags);
+  const which = whatToDelete(flags, { ...target, scopes, type: flags.type, origin: flags.origin });
   const deleted = await (await openLedger(invocation)).deleteDecisions(which);
   if (deleted === 0 && flags.id !== undefined) throw new UserError(`no decision ${flags.id} is in force`);
   invocation.logger.info(`${deleted} decision(s) deleted`);
