@@ -86,22 +86,28 @@ async function syslog(daemon) {
   return { lines, sentPerSecond, countedToOffered, cores, ...verdict };
 }
 
-async function idle(daemon) {
-  const seconds = 60;
-  const percentOfCore = async (files, settings) => {
+async function percentOfCoreAtRest(files, settings) {
+  const seconds = 120;
+  const daemon = await Daemon.create({});
+  try {
     for (let n = 0; n < files; n++) daemon.write(`logs/site${n}.log`, `${numberedLine(n)}\n`);
     daemon.write('acquis.yaml', { filename: daemon.path('logs/*.log'), labels, ...settings });
     await daemon.start();
-    await setTimeout(15_000); // V8 collects the garbage of the start within this time.
+    await setTimeout(60_000); // V8 collects the garbage of the start within this time.
     const before = daemon.cpuSeconds;
     await setTimeout(seconds * 1000);
-    const percent = ((daemon.cpuSeconds - before) / seconds) * 100;
-    await daemon.stop();
-    return round(percent);
-  };
-  const oneFile = await percentOfCore(1);
-  const thousandFiles = await percentOfCore(1000);
-  const thousandPolled = await percentOfCore(1000, { poll_without_inotify: true });
+    return round(((daemon.cpuSeconds - before) / seconds) * 100);
+  } finally {
+    await daemon.remove();
+  }
+}
+
+async function idle() {
+  const [oneFile, thousandFiles, thousandPolled] = await Promise.all([
+    percentOfCoreAtRest(1),
+    percentOfCoreAtRest(1000),
+    percentOfCoreAtRest(1000, { poll_without_inotify: true }),
+  ]);
   return { oneFile, thousandFiles, ratio: round(thousandFiles / oneFile), thousandPolled };
 }
 

@@ -9,8 +9,12 @@ import type { Glob, NameTest } from './glob.js';
 import { isCompressed, nameBeforeRotation } from './rotation-names.js';
 
 export const MAX_FOLLOWED_PATHS = 20_000;
-const TICK_MILLIS = 250;
-const POLL_MILLIS = 1000;
+/** While rotated files are open or new names wait to be looked at. Waking up is most of the cost of idling. */
+const BUSY_TICK_MILLIS = 250;
+const IDLE_TICK_MILLIS = 1000;
+/** A little under a tick, so that an early timer does not skip a turn. */
+const POLL_MILLIS = 900;
+const PATHS_CHECKED_AT_ONCE = 250;
 
 export interface FollowSettings {
   globs: Glob[];
@@ -47,6 +51,7 @@ export class Follower {
   private readonly unlistable = new Set<string>();
   private needsDiscovery = false;
   private isTickDue = false;
+  private nextTick: { timer: NodeJS.Timeout; millis: number } | undefined;
   private tickedAt: number;
   private scannedAt: number;
   private interrupt: (() => void) | undefined;
@@ -77,16 +82,13 @@ export class Follower {
 
   async run(): Promise<void> {
     const { signal } = this.context;
-    const ticker = setInterval(() => {
-      this.isTickDue = true;
-      this.interrupt?.();
-    }, TICK_MILLIS);
     signal.addEventListener('abort', () => this.interrupt?.(), { once: true });
     try {
       await this.start();
+      this.tickWithin(BUSY_TICK_MILLIS);
       while (!signal.aborted) await this.step();
     } finally {
-      clearInterval(ticker);
+      clearTimeout(this.nextTick?.timer);
       await this.watch.close();
       for (const followed of this.paths.values()) await followed.close();
     }
@@ -132,6 +134,7 @@ export class Follower {
     if (followed.isDrained) followed.caughtUpAt = startedAt;
     if (hasWorked && (!followed.isDrained || this.woken.has(followed))) this.due.add(followed);
     this.needsDiscovery ||= followed.target !== target;
+    if (this.needsDiscovery || followed.isLingering) this.tickWithin(BUSY_TICK_MILLIS);
   }
 
   /** A path that fails rests until the next scan or event. */
@@ -158,7 +161,10 @@ export class Follower {
 
   private hear(folder: string, name: string, isRename: boolean): void {
     const path = join(folder, name);
-    if (isRename && this.leadsOn.get(folder)?.some((test) => test(name))) this.needsDiscovery = true;
+    if (isRename && this.leadsOn.get(folder)?.some((test) => test(name))) {
+      this.needsDiscovery = true;
+      this.tickWithin(BUSY_TICK_MILLIS);
+    }
     for (const followed of this.byTarget.get(path) ?? []) {
       followed.needsSurvey ||= isRename || !followed.hasCurrentFile;
       this.wake(followed);
@@ -178,20 +184,39 @@ export class Follower {
     this.interrupt?.();
   }
 
+  private tickWithin(millis: number): void {
+    if (this.context.signal.aborted || (this.nextTick && this.nextTick.millis <= millis)) return;
+    clearTimeout(this.nextTick?.timer);
+    const timer = setTimeout(() => {
+      this.nextTick = undefined;
+      this.isTickDue = true;
+      this.interrupt?.();
+    }, millis);
+    this.nextTick = { timer, millis };
+  }
+
   private async tick(): Promise<void> {
     const { now, scannedAt } = this;
     this.isTickDue = false;
     const isScanDue = Math.abs(now - scannedAt) >= (this.polls ? POLL_MILLIS : this.settings.scanMillis);
     if (isScanDue) this.dropVanished();
     const hasNewFolders = (isScanDue || this.needsDiscovery) && (await this.discover());
-    for (const followed of this.paths.values()) {
-      if ((isScanDue || hasNewFolders) && (await followed.hasNews()))
-        this.wake(followed, isScanDue ? scannedAt : undefined);
-      else if (followed.isLingering) this.wake(followed);
-    }
+    if (isScanDue || hasNewFolders) await this.wakeChanged(isScanDue ? scannedAt : this.tickedAt);
+    for (const followed of this.paths.values()) if (followed.isLingering) this.wake(followed);
     if (isScanDue) this.scannedAt = now;
     this.tickedAt = now;
+    this.tickWithin(this.needsDiscovery ? BUSY_TICK_MILLIS : IDLE_TICK_MILLIS);
     if (this.unsaved.length > 0) await this.deliver(undefined);
+  }
+
+  private async wakeChanged(quietUntil: number): Promise<void> {
+    const paths = [...this.paths.values()];
+    // A network file system that hangs must not take all of Node's file threads with it.
+    const step = this.polls ? 1 : PATHS_CHECKED_AT_ONCE;
+    const check = async (followed: FollowedPath): Promise<void> => {
+      if (await followed.hasNews()) this.wake(followed, quietUntil);
+    };
+    for (let at = 0; at < paths.length; at += step) await Promise.all(paths.slice(at, at + step).map(check));
   }
 
   private dropVanished(): void {
