@@ -78,13 +78,15 @@ add_bouncer() {
 {"new": [{"scenario": "ssh", "scope": "ip", "decisions": [{"value": "203.0.113.1", "duration": "4h"}]}],
  "links": {"blocklists": [{"name": "tor", "url": "$SITE/tor.txt", "remediation": "ban", "scope": "ip", "duration": "24h"}]}}
 JSON
-  echo "{url: '$SITE/', login: me, password: secret}" >online.yaml
   echo 'api: {server: {online_client: {credentials_path: online.yaml}}}' >config.yaml.local
   start_weir -no-capi
+  run -1 grep 'central API' weir.out
   stop_weir
-  prints 'No blocklists' weir blocklists list
-
   start_weir
+  logged 'the central API is off: online.yaml is missing'
+
+  echo "{url: '$SITE/', login: me, password: secret}" >online.yaml
+  kill -HUP "$WEIR_PID"
   eventually prints '203.0.113.1 203.0.113.2' banned
   prints '[]' alerts '. // []'
 }

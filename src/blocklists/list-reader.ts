@@ -60,7 +60,7 @@ export async function readList(bytes: Buffer, origin: string, allowsPrivate = fa
       throw new UserError(`${origin} has more than ${counted(MAX_ENTRIES, 'entry', 'entries')}`);
   }
   if (unreadable.count > readable)
-    throw new UserError(`most lines hold no address, beginning with ${unreadable.first}`);
+    throw new UserError(`most lines do not start with an address; the first is ${unreadable.first}`);
   return list;
 }
 

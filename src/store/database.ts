@@ -71,13 +71,12 @@ export class Database {
     return result;
   }
 
-  /** Repeats `work` until it does nothing, and lets other work in between. Returns the sum of its counts. */
+  /** Repeats `work` while it finds a full turn of rows, and lets other work in between. Returns their sum. */
   async writeInTurns(work: (writer: Writer) => Promise<number>): Promise<number> {
-    let total = 0;
-    for (let count = await this.write(work); count > 0; count = await this.write(work)) {
+    for (let total = 0; ; await setImmediate()) {
+      const count = await this.write(work);
       total += count;
-      await setImmediate();
+      if (count < ROWS_PER_TURN) return total;
     }
-    return total;
   }
 }

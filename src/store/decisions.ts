@@ -7,7 +7,7 @@ import {
   endDecisions,
   hasAlert,
 } from './change-log.js';
-import { type Database, readCounter } from './database.js';
+import { type Database, ROWS_PER_TURN, readCounter } from './database.js';
 import { type Containment, containment, networkKey } from './network-key.js';
 
 /** Every part that is given must hold. */
@@ -117,7 +117,9 @@ export class Decisions {
       .where('ended_at', 'is', null)
       .where('until', '<=', now);
     if (!(await due.limit(1).executeTakeFirst())) return;
-    await this.database.write((writer) => endDecisions(writer, (where) => where('id', 'in', due)));
+    // After a long stop, whole lists are due at once.
+    const some = due.limit(ROWS_PER_TURN);
+    await this.database.writeInTurns((writer) => endDecisions(writer, (where) => where('id', 'in', some)));
   }
 
   /** When each decision on `value` was made, and when it ends or ended. */

@@ -56,9 +56,7 @@ test('private addresses are taken on request, and the whole internet never', asy
 });
 
 test('a page that is no list is refused, and so is nothing at all, but a comment is an empty list', async () => {
-  await expect(entriesOf('<html>\n192.0.2.1\n</html>')).rejects.toThrow(
-    'beginning with list.txt:1: "<html>"',
-  );
+  await expect(entriesOf('<html>\n192.0.2.1\n</html>')).rejects.toThrow('the first is list.txt:1: "<html>"');
   await expect(entriesOf('\n')).rejects.toThrow('list.txt is empty');
   expect(await entriesOf('# none today\n')).toEqual([]);
 });
