@@ -129,13 +129,15 @@ export function storedAlertJson(alert: StoredAlert, now: number): AlertJson {
   };
 }
 
-export function allowlistJson({ name, description, createdAt, updatedAt, items }: Allowlist): AllowlistJson {
+export function allowlistJson(list: Allowlist): AllowlistJson {
+  const { name, description, createdAt, updatedAt, centralId, items } = list;
   const exact = (millis: number): string => new Date(millis).toISOString();
   return {
     name,
     description,
     created_at: exact(createdAt),
     updated_at: exact(updatedAt),
+    console_managed: centralId ? true : undefined,
     items: items.map((item) => ({
       value: item.value,
       description: item.comment || undefined,
