@@ -15,7 +15,8 @@ import type { Clock } from '../time/clock.js';
 import type { Lifetime } from './lifetime.js';
 import type { StoreThread } from './store-thread.js';
 
-const POLL_MILLIS = 1000;
+/** Lookups check expiry themselves, so with a bell this only tidies up, and waking is what idling costs. */
+const POLL_MILLIS = { withBell: 5000, withoutBell: 1000 };
 
 export interface ServiceParts {
   thread: StoreThread;
@@ -87,7 +88,7 @@ export class DecisionService {
     const bell = listenToBell(this.config.paths.database, () => mirror.catchUp().catch(report));
     const poll = setInterval(
       () => store.decisions.expire().finally(mirror.catchUp).catch(report),
-      POLL_MILLIS,
+      bell ? POLL_MILLIS.withBell : POLL_MILLIS.withoutBell,
     );
     parts.lifetime.defer(() => {
       clearInterval(poll);

@@ -1,7 +1,7 @@
 import { closeSync, type FSWatcher, openSync, watch, writeFileSync } from 'node:fs';
 
 // SQLite cannot tell another process of a change, so writers touch a file beside it that readers watch.
-// A bell that fails only delays the news: readers also look once a second.
+// A bell that fails only delays the news: readers also look every few seconds.
 
 export function ringBell(database: string): void {
   try {
