@@ -17,10 +17,12 @@ import { parsePostedAlerts } from './posted-alerts.js';
 import { orNull, storedAlertJson } from './shapes.js';
 
 const DEFAULT_LIMIT = 100;
-const ALERT_PARAMETERS =
+export const ALERT_PARAMETERS =
   `scope value scenario ip range contains since until created_before decision_type origin
   has_active_decision include_capi simulated kind limit sort with_decisions`.split(/\s+/);
-const DECISION_PARAMETERS = 'ip range contains value type scenario origin uuid scopes scope'.split(' ');
+export const DECISION_PARAMETERS = 'ip range contains value type scenario origin uuid scopes scope'.split(
+  ' ',
+);
 
 const checkSchema = z.object({ targets: listOf(z.string()) });
 

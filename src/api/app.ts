@@ -40,6 +40,10 @@ export async function createApi(parts: ApiParts): Promise<Api> {
   const app = fastify({
     bodyLimit: MAX_BODY_BYTES,
     routerOptions: { querystringParser: () => ({}), maxParamLength: 1024 },
+    frameworkErrors: (error, _, reply: FastifyReply) => {
+      const isEscape = error.code === 'FST_ERR_BAD_URL';
+      reply.code(400).send({ message: isEscape ? 'the path is not properly escaped' : error.message });
+    },
   });
   const routes: string[] = [];
   app.decorateRequest('caller', null);

@@ -1,14 +1,8 @@
-import { once } from 'node:events';
-import { type IncomingMessage, request as plainRequest } from 'node:http';
-import { type RequestOptions, request as secureRequest } from 'node:https';
-import { rootCertificates } from 'node:tls';
 import type { Credentials } from '../config/credentials.js';
-import { VERSION } from '../config/shipped.js';
-import { readPem } from '../net/tls.js';
 import { MIB } from '../text/text-file.js';
 import { describeError, UserError } from '../text/user-error.js';
+import { ApiConnection, textOf } from './connection.js';
 
-const QUIET_MILLIS = 30_000;
 const MAX_ANSWER_BYTES = 500 * MIB;
 
 export class ApiRefusal extends UserError {
@@ -29,8 +23,7 @@ export interface CallOptions {
 export class ApiClient {
   /** Without any password that the URL has. */
   readonly address: string;
-  private readonly base: URL;
-  private readonly connection: RequestOptions;
+  private readonly connection: ApiConnection;
   private token: string | undefined;
 
   /** `scenarios` are named at login; a central API chooses its decisions by them. */
@@ -39,19 +32,8 @@ export class ApiClient {
     private readonly version = 'v1',
     private readonly scenarios: readonly string[] = [],
   ) {
-    const { url, ca_cert_path: authority, cert_path: cert, key_path: key, skipsVerification } = credentials;
-    const socketPath = url.startsWith('/') ? url : undefined;
-    this.base = new URL(socketPath ? 'http://localhost/' : url.replace(/\/?$/, '/'));
-    this.address = socketPath ?? this.base.origin + this.base.pathname;
-    this.connection = {
-      socketPath,
-      ca: authority ? [...rootCertificates, readPem(authority)] : undefined,
-      cert: cert ? readPem(cert) : undefined,
-      key: key ? readPem(key) : undefined,
-      rejectUnauthorized: !skipsVerification,
-      timeout: QUIET_MILLIS,
-      agent: false,
-    };
+    this.connection = new ApiConnection(credentials);
+    this.address = this.connection.address;
   }
 
   /** Logs in first if need be, and again if the token is refused. Resolves to the JSON of the answer, if any. */
@@ -117,34 +99,9 @@ export class ApiClient {
     path: string,
     { body, signal }: CallOptions,
   ): Promise<{ status: number; text: string }> {
-    const headers = {
-      // CrowdSec refuses a login unless this has exactly one slash.
-      'user-agent': `weir/v${VERSION}`,
-      'content-type': 'application/json',
-      ...(this.token && { authorization: `Bearer ${this.token}` }),
-    };
-    const url = new URL(`${this.version}/${path}`, this.base);
-    const request = (url.protocol === 'https:' ? secureRequest : plainRequest)(url, {
-      ...this.connection,
-      method,
-      headers,
-      signal,
-    });
-    request
-      .on('timeout', () => request.destroy(new Error(`no answer in ${QUIET_MILLIS / 1000} s`)))
-      .on('error', () => undefined);
-    const [response] = (await once(
-      request.end(body === undefined ? undefined : JSON.stringify(body)),
-      'response',
-    )) as [IncomingMessage];
-    const chunks: Buffer[] = [];
-    let size = 0;
-    for await (const chunk of response) {
-      size += chunk.length;
-      if (size > MAX_ANSWER_BYTES) throw new Error(`the answer is larger than ${MAX_ANSWER_BYTES / MIB} MiB`);
-      chunks.push(chunk);
-    }
-    return { status: response.statusCode ?? 0, text: Buffer.concat(chunks).toString() };
+    const headers = this.token ? { authorization: `Bearer ${this.token}` } : undefined;
+    const response = await this.connection.open(`${this.version}/${path}`, { method, headers, body, signal });
+    return { status: response.statusCode ?? 0, text: await textOf(response, MAX_ANSWER_BYTES) };
   }
 }
 

@@ -4,7 +4,7 @@ import type { Containment } from '../store/network-key.js';
 import type { Parameters } from './parameters.js';
 
 const UUID_PREFIX = '00000000-0000-4000-8000-';
-const FILTERS = [
+export const FILTER_PARAMETERS = [
   'scopes',
   'scope',
   'value',
@@ -16,7 +16,6 @@ const FILTERS = [
   'range',
   'contains',
   'simulated',
-  'dedup',
 ];
 
 type Test = (decision: Decision) => boolean;
@@ -79,6 +78,6 @@ export function parseDecisionQuery(parameters: Parameters, defaultScopes?: strin
     const own = networkOfTarget(decision);
     return own !== undefined && (covers ? containsNetwork(own, network) : containsNetwork(network, own));
   });
-  const key = FILTERS.map((name) => parameters.text(name) ?? '').join('&');
+  const key = FILTER_PARAMETERS.map((name) => parameters.text(name) ?? '').join('&');
   return { accepts: (decision) => tests.every((test) => test(decision)), containment, values, key };
 }

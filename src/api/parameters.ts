@@ -20,9 +20,11 @@ export class Parameters {
     return this;
   }
 
-  requireValues(): this {
+  /** For parameters without which a request would be about everything. By default that is each. */
+  requireValues(names?: readonly string[]): this {
     for (const [name, value] of this.search)
-      if (value === '') throw new UserError(`the parameter ${name} is empty`);
+      if (value === '' && (names?.includes(name) ?? true))
+        throw new UserError(`the parameter ${name} is empty`);
     return this;
   }
 

@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import type { Alert } from '../model/alert.js';
-import { normalScope, type Verdict } from '../model/decision.js';
-import { isSingleAddress, parseCidr } from '../net/network.js';
+import { fittingScope } from '../model/decision.js';
 import { Duration } from '../time/duration.js';
 import { listOf, parseBody } from './json-body.js';
 import { timeText } from './shapes.js';
@@ -11,6 +10,9 @@ const optional = <T>(schema: z.ZodType<T>): z.ZodType<T | undefined> =>
   schema.nullish().transform((value) => value ?? undefined);
 
 const text = optional(z.string());
+// A decision's fields are held in memory and sent to every bouncer.
+const name = z.string().max(255);
+const phrase = z.string().max(4096);
 const pairs = listOf(z.object({ key: z.string().default(''), value: z.string().default('') }));
 
 const decisionSchema = z.object({
@@ -24,17 +26,17 @@ const decisionSchema = z.object({
       });
     return duration?.millis ?? 0;
   }),
-  origin: z.string(),
-  scenario: z.string(),
-  scope: z.string().min(1),
-  type: z.string().min(1),
-  value: z.string().min(1),
+  origin: name,
+  scenario: phrase,
+  scope: name.min(1),
+  type: name.min(1),
+  value: phrase.min(1),
   simulated: optional(z.boolean()),
 });
 
 const alertSchema = z.object({
   kind: text,
-  scenario: z.string(),
+  scenario: phrase,
   scenario_version: text,
   scenario_hash: text,
   message: text,
@@ -61,12 +63,6 @@ const alertSchema = z.object({
   decisions: listOf(decisionSchema),
 });
 
-/** cscli imports ranges under the scope Ip. As two targets, the end of one would lift the other at a bouncer. */
-function scopeOf({ scope, value }: Pick<Verdict, 'scope' | 'value'>): string {
-  const range = normalScope(scope) === 'Ip' ? parseCidr(value) : undefined;
-  return range && !isSingleAddress(range) ? 'Range' : scope;
-}
-
 /** A time that cannot be read becomes `now`. */
 export function parsePostedAlerts(body: unknown, machine: string | undefined, now: number): Alert[] {
   const timeOf = (written = ''): string =>
@@ -91,7 +87,7 @@ export function parsePostedAlerts(body: unknown, machine: string | undefined, no
       simulated: posted.simulated ?? false,
       decisions: posted.decisions.map(({ duration, simulated = false, ...verdict }) => ({
         ...verdict,
-        scope: scopeOf(verdict),
+        scope: fittingScope(verdict),
         simulated,
         durationMillis: duration,
       })),

@@ -58,9 +58,12 @@ export interface AllowlistJson {
 
 export const NEVER = '0001-01-01T00:00:00.000Z';
 
+/** Go cannot read a longer duration. */
+const MAX_SECONDS = 2_562_047 * 3600;
+
 /** Go's text for whole seconds, such as `3h59m58s`. */
 export function durationText(millis: number): string {
-  const seconds = Math.round(Math.abs(millis) / 1000);
+  const seconds = Math.min(Math.round(Math.abs(millis) / 1000), MAX_SECONDS);
   const [hours, minutes] = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60];
   const larger = hours > 0 ? `${hours}h${minutes}m` : minutes > 0 ? `${minutes}m` : '';
   return `${millis < 0 && seconds > 0 ? '-' : ''}${larger}${seconds % 60}s`;

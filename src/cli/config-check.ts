@@ -1,4 +1,4 @@
-import { tlsOptionsOf } from '../api/access/certificates.js';
+import { Certificates, tlsOptionsOf } from '../api/access/certificates.js';
 import { remoteApiOf } from '../config/credentials.js';
 import { describeSetup, loadSetup } from '../engine/agent/setup.js';
 import { counted } from '../text/terminal.js';
@@ -7,7 +7,10 @@ import type { Invocation } from './invocation.js';
 /** Loads all that the daemon would, and opens no port. */
 export async function checkConfig(invocation: Invocation): Promise<void> {
   const { config, clock, logger } = invocation;
-  if (config.api.server.enable) tlsOptionsOf(config.api.server);
+  if (config.api.server.enable) {
+    tlsOptionsOf(config.api.server);
+    await new Certificates().prepare(config.api.server.tls);
+  }
   if (config.crowdsec_service.enable) remoteApiOf(config);
   await invocation.store();
   const setup = await loadSetup(config, { clock, logger });

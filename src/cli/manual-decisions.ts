@@ -1,6 +1,6 @@
 import { timeText } from '../api/shapes.js';
 import { bareAlert } from '../model/alert.js';
-import { type DecisionRequest, normalScope, normalTarget } from '../model/decision.js';
+import { type DecisionRequest, fittingScope, normalTarget } from '../model/decision.js';
 import { counted } from '../text/terminal.js';
 import { UserError } from '../text/user-error.js';
 import { Duration } from '../time/duration.js';
@@ -40,8 +40,7 @@ function decisionOf(
   origin: string,
 ): DecisionRequest {
   if (!value) throw new UserError('the value is missing');
-  const isRange = normalScope(scope) === 'Ip' && value.includes('/');
-  const target = normalTarget({ scope: isRange ? 'Range' : scope, value });
+  const target = normalTarget({ scope: fittingScope({ scope, value }), value });
   if (!target) throw new UserError(`"${value}" is not an IP address or range`);
   const durationMillis = Duration.parseWithDays(duration)?.millis ?? 0;
   if (durationMillis <= 0) throw new UserError(`"${duration}" is not a duration such as 30m, 4h or 7d`);

@@ -48,6 +48,15 @@ export function networkText(scope: string, network: Network): string {
   return scope === 'Ip' && isSingleAddress(network) ? formatAddress(network.base) : formatCidr(network);
 }
 
+/**
+ * Ip for one address and Range for more, whichever of the two was written. Under both scopes they would be two
+ * targets, and the end of one would lift the other at a bouncer.
+ */
+export function fittingScope({ scope, value }: Pick<Verdict, 'scope' | 'value'>): string {
+  const network = networkOfTarget({ scope: normalScope(scope), value });
+  return network ? (isSingleAddress(network) ? 'Ip' : 'Range') : scope;
+}
+
 /** The one spelling of a scope and value. Undefined if the scope needs an address and the value is none. */
 export function normalTarget(
   written: Pick<Verdict, 'scope' | 'value'>,

@@ -41,7 +41,12 @@ export function decisionCondition(filter: DecisionFilter): DecisionCondition {
       ...(value === undefined
         ? []
         : [
-            where.or([where('value', '=', value), where('network', '=', network ? networkKey(network) : '')]),
+            where.or([
+              where('value', '=', value),
+              network
+                ? where('network', '=', networkKey(network))
+                : where.and({ scope: 'Country', value: value.toUpperCase() }),
+            ]),
           ]),
       ...(['type', 'scenario', 'origin'] as const).flatMap((column) =>
         filter[column] ? where(column, '=', filter[column]) : [],

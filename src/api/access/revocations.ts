@@ -1,3 +1,5 @@
+// @peculiar/x509 does not load without it.
+import 'reflect-metadata';
 import { X509Certificate } from 'node:crypto';
 import { statSync } from 'node:fs';
 import type { DetailedPeerCertificate } from 'node:tls';

@@ -61,7 +61,8 @@ export async function addBouncerRoutes(app: FastifyInstance, parts: ApiParts, ga
     ...route,
     url: '/v1/decisions',
     async handler(request, reply) {
-      const parameters = new Parameters(queryOf(request));
+      // A bouncer takes any decision in the answer for one on the client that it asked about.
+      const parameters = new Parameters(queryOf(request)).requireValues(['ip', 'range', 'value']);
       const query = parseDecisionQuery(parameters);
       const [limit = 0, offset = 0, after = 0] = ['limit', 'offset', 'id_gt'].map((name) =>
         parameters.count(name),
@@ -105,14 +106,14 @@ export async function addBouncerRoutes(app: FastifyInstance, parts: ApiParts, ga
       await store.decisions.expire();
       await mirror.catchUp();
       const now = clock.now().millis;
-      const { position, onReceived, onLost } = cursors.begin({
+      const { position, ...receipt } = cursors.begin({
         bouncer: callerOf(request),
-        client: clientOf(request, key),
+        client: clientOf(request, `${key}&${deduplicates}`),
         socket,
         isStartup,
         latest: mirror.position,
       });
-      watchReceipt(reply.raw, socket, onReceived, onLost);
+      watchReceipt(reply.raw, socket, receipt);
       recordVisit(request, now, VISIT_MILLIS.stream);
       const body = streamReply({ accepts, deduplicates, isStartup, position }, mirror, store.decisions, now);
       return reply.type(JSON_TYPE).send(Readable.from(body, { objectMode: false }));

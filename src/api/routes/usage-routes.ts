@@ -8,6 +8,7 @@ import { refuse } from '../refusal.js';
 
 const MAX_USAGE_FIGURES = 500;
 const MAX_FEATURE_FLAGS = 100;
+const MAX_DATASOURCES = 100;
 const MAX_WINDOWS = 1000;
 
 const label = z.string().max(255);
@@ -73,7 +74,9 @@ export function addUsageRoutes(app: FastifyInstance, { store }: ApiParts, gate: 
       version: sender.version,
       os: sender.os ? `${sender.os.name}/${sender.os.version}` : undefined,
       featureFlags: sender.feature_flags.slice(0, MAX_FEATURE_FLAGS),
-      datasources: sender.datasources ?? undefined,
+      datasources: sender.datasources
+        ? Object.fromEntries(Object.entries(sender.datasources).slice(0, MAX_DATASOURCES))
+        : undefined,
       usage: isMachine ? undefined : withFigures(earlier?.usage, sender.metrics),
     };
     await clients.recordVisit(name, { report });

@@ -3,6 +3,7 @@ import { LRUCache } from 'lru-cache';
 import type { Bouncers } from '../../store/bouncers.js';
 import type { Clock } from '../../time/clock.js';
 import { Lanes, NOTHING } from './lanes.js';
+import type { Receipt } from './receipt.js';
 
 const MAX_CLIENTS = 100_000;
 
@@ -17,16 +18,16 @@ export interface PullRequest {
 }
 
 /** One pull of the stream. */
-export interface Pull {
+export interface Pull extends Receipt {
   /** The last change that the client is known to have heard of. */
   readonly position: number;
-  onReceived(): void;
-  onLost(): void;
 }
 
 /** How far each client has heard the log of changes. It outlasts a restart. */
 export class Cursors {
   private readonly clients = new LRUCache<string, Lanes>({ max: MAX_CLIENTS });
+  /** What the store has, so that a pull without news costs no write. */
+  private readonly saved = new WeakMap<Lanes, string>();
 
   private constructor(
     private readonly bouncers: Bouncers,
@@ -46,14 +47,16 @@ export class Cursors {
     const now = this.clock.now().millis;
     const lanes = this.clients.get(key) ?? new Lanes([], now);
     this.clients.set(key, lanes);
-    let saved = String(lanes.positions);
     const lane = lanes.enter(socket, isStartup, now);
+    const save = (): void => {
+      const positions = lanes.positionsAt(now);
+      if (String(positions) === this.saved.get(lanes)) return;
+      this.saved.set(lanes, String(positions));
+      this.bouncers.saveCursor({ bouncer, client, positions }).catch(this.report);
+    };
     const moveTo = (next: number): void => {
       lane.position = next;
-      const { positions } = lanes;
-      if (String(positions) !== saved)
-        this.bouncers.saveCursor({ bouncer, client, positions }).catch(this.report);
-      saved = String(positions);
+      save();
     };
     // Past the log's end means that the database was put back from a backup.
     const position = lane.position > latest ? NOTHING : lane.position;
@@ -65,6 +68,7 @@ export class Cursors {
       // If the lane was set back meanwhile, this reply did not cover all that it lacks.
       onReceived: () => moveTo(lane.position === start ? latest : lane.position),
       onLost: () => moveTo(Math.min(lane.position, start)),
+      onHangUp: save,
     };
   }
 }

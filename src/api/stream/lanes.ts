@@ -10,6 +10,8 @@ const MAX_UNCONFIRMED = 8;
 const TIMEOUT_MILLIS = 1000;
 /** How long a lane without a connection goes on holding back the others. */
 const ABSENCE_MILLIS = 600_000;
+/** How long a bouncer that was cut off, and seems to have ended, is still reckoned with. */
+const RETURN_MILLIS = 3_600_000;
 
 /** One running bouncer. */
 export interface Lane {
@@ -30,9 +32,18 @@ function isConnected({ socket }: Lane): boolean {
   return Boolean(socket?.readable && socket.writable);
 }
 
+function hasHungUp({ socket }: Lane): boolean {
+  return socket?.readableEnded === true;
+}
+
+/** A reset, or a restart of Weir, does not say whether the bouncer has ended. */
+function mayReturn(lane: Lane, now: number): boolean {
+  return !lane.isSpare || (!hasHungUp(lane) && now - lane.usedAt < RETURN_MILLIS);
+}
+
 /** A peer that neither asks again on its connection nor closes it may never have got the reply. */
-function doubtsOf({ socket, usedAt, unconfirmed }: Lane, now: number): number[] {
-  return socket && !socket.readableEnded && now - usedAt >= TIMEOUT_MILLIS ? unconfirmed : [];
+function doubtsOf(lane: Lane, now: number): number[] {
+  return lane.socket && !hasHungUp(lane) && now - lane.usedAt >= TIMEOUT_MILLIS ? lane.unconfirmed : [];
 }
 
 /**
@@ -47,8 +58,11 @@ export class Lanes {
     this.lanes = positions.map((position) => newLane(position, now));
   }
 
-  get positions(): number[] {
-    return this.lanes.flatMap(({ position, isSpare }) => (isSpare ? [] : position));
+  /** Where to go on from after a restart, which leaves no connection to confirm a reply. */
+  positionsAt(now: number): number[] {
+    return this.lanes
+      .filter((lane) => mayReturn(lane, now))
+      .map((lane) => Math.min(lane.position, ...(hasHungUp(lane) ? [] : lane.unconfirmed)));
   }
 
   /** The lane of the bouncer that asks on `socket`, at the position to go on from. */
@@ -78,11 +92,13 @@ export class Lanes {
       this.lanes.find(({ isSpare }) => isSpare) ??
       current.at(-1) ??
       newLane(NOTHING, now);
-    const suspects = lane.isSpare ? this.lanes : [lane, ...current];
+    // A client that hangs up after each pull comes this way every time, and is not to hear old news each time.
+    const reckoned = hasHungUp(lane) ? current : this.lanes.filter((each) => mayReturn(each, now));
+    const suspects = lane.isSpare ? this.lanes : [lane, ...reckoned];
     const earliest = Math.min(...suspects.flatMap((each) => [each.position, ...doubtsOf(each, now)]));
-    const before = current.length === 1 && !lane.isSpare ? lane.position : earliest;
+    const before = reckoned.length === 1 && !lane.isSpare ? lane.position : earliest;
     lane.unconfirmed = [...doubtsOf(lane, now), before].slice(-MAX_UNCONFIRMED);
-    for (const each of [lane, ...current]) each.position = earliest;
+    for (const each of suspects) each.position = earliest;
     return lane;
   }
 }
