@@ -3,7 +3,7 @@
 config_paths:
   data_dir: ./data
 db_config:
-  flush: {max_items: 5000, max_age: 7d}
+  flush: { max_items: 5000, max_age: 7d }
 api:
   server:
     listen_uri: 127.0.0.1:8080

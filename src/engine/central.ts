@@ -52,6 +52,8 @@ function readWhitelist(path: string): (value: string) => boolean {
   const spared = [...ips, ...cidrs];
   return (value) => {
     const target = parseNetwork(value);
-    return Boolean(target && spared.some((own) => containsNetwork(own, target) || containsNetwork(target, own)));
+    return Boolean(
+      target && spared.some((own) => containsNetwork(own, target) || containsNetwork(target, own)),
+    );
   };
 }
