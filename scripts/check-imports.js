@@ -14,7 +14,8 @@ const LAYERS = [
   ['scenarios'],
   ['alerts', 'hubtest'],
   ['store'],
-  ['api', 'remediation', 'blocklists', 'migration'],
+  ['api', 'blocklists', 'migration'],
+  ['remediation'],
   ['engine'],
   ['cli'],
 ];

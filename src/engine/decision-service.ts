@@ -3,9 +3,11 @@ import type { Config } from '../config/config.js';
 import type { Metrics } from '../metrics/metrics.js';
 import { listen } from '../net/listener.js';
 import { haproxyResponder } from '../remediation/agent.js';
+import { Core } from '../remediation/core.js';
+import { feedOf } from '../remediation/feeds/feed.js';
+import { Ranking } from '../remediation/ranking.js';
 import { createSpopServer } from '../remediation/spop/server.js';
 import type { Responder } from '../remediation/spop/session.js';
-import { Weights } from '../remediation/weights.js';
 import { listenToBell } from '../store/bell.js';
 import { Mirror } from '../store/mirror.js';
 import type { Store } from '../store/store.js';
@@ -74,7 +76,7 @@ export class DecisionService {
   }
 
   private responderFor({ remediation }: Config): Responder {
-    return haproxyResponder(this.mirror, new Weights(remediation?.remediation_weights), this.parts.clock);
+    return haproxyResponder(new Core(feedOf(this.mirror, this.parts.clock), new Ranking(remediation)));
   }
 
   private followStore(): void {

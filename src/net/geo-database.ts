@@ -14,8 +14,7 @@ export type AsnRecord = AsnResponse;
 export class GeoDatabase<T extends CityRecord | AsnRecord> {
   private readonly reader: Reader<T>;
 
-  constructor(path: string) {
-    const bytes = readBytes(path, MAX_DATABASE_BYTES);
+  constructor(path: string, bytes: Buffer = readBytes(path, MAX_DATABASE_BYTES)) {
     const decoded = new Map<string | number, unknown>();
     const cache = {
       get: (offset: string | number): unknown => decoded.get(offset),

@@ -4,10 +4,10 @@ import type { Decision } from '../../src/model/decision.js';
 import { haproxyResponder } from '../../src/remediation/agent.js';
 import { Message } from '../../src/remediation/spop/frames.js';
 import { Reader } from '../../src/remediation/spop/wire.js';
-import { Weights } from '../../src/remediation/weights.js';
 import { fixedClock } from '../../src/time/clock.js';
 import { Time } from '../../src/time/time.js';
 import { decisionOn } from '../decisions/sample-decision.js';
+import { coreOver } from './sample-core.js';
 import { hex, message, readVariables } from './spop/haproxy-side.js';
 
 const NOW = 1_000_000;
@@ -32,7 +32,10 @@ function remediation(
   weights: Record<string, number> = {},
 ): unknown {
   const clock = fixedClock(Time.ofMillis(NOW));
-  return ask(haproxyResponder({ index: indexOf(decisions) }, new Weights(weights), clock), args);
+  return ask(
+    haproxyResponder(coreOver({ index: indexOf(decisions) }, clock, { remediation_weights: weights })),
+    args,
+  );
 }
 
 test.each([
@@ -83,7 +86,7 @@ test('the earlier answer stands only when the message has no address', () => {
 
 test('follows an index that is replaced', () => {
   const decisions = { index: indexOf([]) };
-  const respond = haproxyResponder(decisions, new Weights(), fixedClock(Time.ofMillis(NOW)));
+  const respond = haproxyResponder(coreOver(decisions, fixedClock(Time.ofMillis(NOW))));
   expect(ask(respond, FROM_CLIENT)).toBe('allow');
   decisions.index = indexOf([decisionOn(CLIENT)]);
   expect(ask(respond, FROM_CLIENT)).toBe('ban');

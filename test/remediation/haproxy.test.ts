@@ -9,11 +9,11 @@ import { DecisionIndex } from '../../src/decisions/decision-index.js';
 import { listen } from '../../src/net/listener.js';
 import { haproxyResponder } from '../../src/remediation/agent.js';
 import type { Message } from '../../src/remediation/spop/frames.js';
-import { Weights } from '../../src/remediation/weights.js';
 import { systemClock } from '../../src/time/clock.js';
 import { decisionOn } from '../decisions/sample-decision.js';
 import { requires } from '../support/requirements.js';
 import { FREE_PORT, listeningAgent, portOf } from './listening-agent.js';
+import { coreOver } from './sample-core.js';
 
 const HAPROXY = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin']
   .map((folder) => join(folder, 'haproxy'))
@@ -28,7 +28,7 @@ async function startSite() {
   const index = new DecisionIndex();
   index.add(decisionOn(BANNED));
   const heard: Message[] = [];
-  const answer = haproxyResponder({ index }, new Weights(), systemClock);
+  const answer = haproxyResponder(coreOver({ index }, systemClock));
   const respond = (messages: Message[]): ReturnType<typeof answer> => {
     heard.push(...messages);
     return answer(messages);
