@@ -16,8 +16,20 @@ const itemSchema = z.object({
   expiration: z.string().nullish(),
 });
 
-/** All or nothing: with an item missing, an address that should be safe could be banned. */
+export interface CentralAllowlist {
+  centralId: string;
+  name: string;
+  description: string;
+  items: NewAllowlistItem[];
+}
+
 export async function followAllowlist({ store, signal }: ListParts, sent: unknown): Promise<void> {
+  const { items, ...list } = await fetchAllowlist(sent, signal);
+  await store.allowlists.replaceCentral(list, items);
+}
+
+/** All or nothing: with an item missing, an address that should be safe could be banned. */
+export async function fetchAllowlist(sent: unknown, signal: AbortSignal): Promise<CentralAllowlist> {
   const { id, name, url, description } = parseCentral(allowlistLinkSchema, sent, 'a link to an allowlist');
   const text = decodeFile((await download({ url }, {}, signal))?.bytes ?? Buffer.alloc(0));
   const items: NewAllowlistItem[] = [];
@@ -27,7 +39,7 @@ export async function followAllowlist({ store, signal }: ListParts, sent: unknow
     if (line.trim() !== '' && items.push(itemIn(line, `${name}:${number}`)) > MAX_ITEMS)
       throw new UserError(`the allowlist ${name} has more than ${counted(MAX_ITEMS, 'item')}`);
   }
-  await store.allowlists.replaceCentral({ centralId: id, name, description: description ?? '' }, items);
+  return { centralId: id, name, description: description ?? '', items };
 }
 
 function itemIn(line: string, place: string): NewAllowlistItem {

@@ -1,18 +1,16 @@
-import { isNetworkScope, normalScope } from '../../model/decision.js';
 import { isUserError } from '../../text/user-error.js';
-import { Duration } from '../../time/duration.js';
 import type { ListParts } from '../difference.js';
 import { forgetList, readStates } from '../list-state.js';
 import { hasPassed, RETRY_MILLIS, refreshList, type Urgency } from '../subscription.js';
 import { followAllowlist } from './allowlist-link.js';
 import { applyCommunity } from './community.js';
-import { blocklistLinkSchema, parseCentral, parseReply } from './reply.js';
+import { PULL_MILLIS, type PullChoice, readBlocklistLink, streamPath } from './pull-terms.js';
+import { blocklistLinkSchema, parseReply } from './reply.js';
 
 const AREA = 'central';
-const PULL_MILLIS = 2 * 3_600_000;
 
 export interface CentralSettings {
-  pull: { community: boolean; blocklists: boolean };
+  pull: PullChoice;
   /** Gets the JSON at a path of the API, logged in. */
   get(path: string, signal: AbortSignal): Promise<unknown>;
   spares(value: string): boolean;
@@ -66,13 +64,9 @@ export class CentralFeed {
   private async pull(urgency: Urgency): Promise<boolean> {
     const { parts, settings } = this;
     const { community, blocklists } = settings.pull;
-    const query = new URLSearchParams({
-      ...(this.needsAll && { startup: 'true' }),
-      ...(!community && { community_pull: 'false' }),
-      ...(!blocklists && { additional_pull: 'false' }),
-    });
+    const path = streamPath(this.needsAll, settings.pull);
     this.needsAll = true;
-    const reply = parseReply(await settings.get(`decisions/stream?${query}`, parts.signal));
+    const reply = parseReply(await settings.get(path, parts.signal));
     const links = blocklists ? (reply.links?.blocklists ?? []) : [];
     const steps = [
       ...(reply.links?.allowlists ?? []).map((link) => () => followAllowlist(parts, link)),
@@ -86,28 +80,17 @@ export class CentralFeed {
   }
 
   private async followBlocklist(sent: unknown, urgency: Urgency): Promise<boolean> {
-    const {
-      name,
-      url,
-      remediation: type,
-      scope,
-      duration: written,
-    } = parseCentral(blocklistLinkSchema, sent, 'a link to a blocklist');
-    const duration = Duration.parseWithDays(written)?.millis ?? 0;
+    const { objection, ...terms } = readBlocklistLink(sent);
+    const { name } = terms;
     // Pulling again early would not mend any of these, so they do not count as a failure.
     const skip = (cause: string): boolean => {
       this.parts.logger.warn(`central API: skipped the blocklist ${name}: ${cause}`);
       return true;
     };
     if (this.settings.localNames.includes(name)) return skip('one in the configuration has that name');
-    if (!isNetworkScope(normalScope(scope))) return skip(`its scope is ${scope}, and not addresses`);
-    if (duration <= 0) return skip(`"${written}" is not a duration`);
+    if (objection) return skip(objection);
     const list = {
-      name,
-      url,
-      type,
-      // Renewal comes with a pull, and has to come in the second half of a decision's time.
-      duration: Math.max(duration, 3 * PULL_MILLIS),
+      ...terms,
       interval: PULL_MILLIS,
       allow_private: false,
       isCentral: true,
