@@ -19,6 +19,6 @@ export function decisionOfJson(json: unknown, now: number): Decision | undefined
 }
 
 /** For a decision that came without a number. Negative, so that it is not that of another. */
-function idOf(...identity: string[]): number {
+export function idOf(...identity: string[]): number {
   return -createHash('sha1').update(identity.join('\0')).digest().readUIntBE(0, 6);
 }
