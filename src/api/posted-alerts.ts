@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Alert } from '../model/alert.js';
-import { fittingScope } from '../model/decision.js';
+import { fittingScope, MAX_NAME_LENGTH, MAX_PHRASE_LENGTH } from '../model/decision.js';
 import { Duration } from '../time/duration.js';
 import { listOf, parseBody } from './json-body.js';
 import { timeText } from './shapes.js';
@@ -10,9 +10,8 @@ const optional = <T>(schema: z.ZodType<T>): z.ZodType<T | undefined> =>
   schema.nullish().transform((value) => value ?? undefined);
 
 const text = optional(z.string());
-// A decision's fields are held in memory and sent to every bouncer.
-const name = z.string().max(255);
-const phrase = z.string().max(4096);
+const name = z.string().max(MAX_NAME_LENGTH);
+const phrase = z.string().max(MAX_PHRASE_LENGTH);
 const pairs = listOf(z.object({ key: z.string().default(''), value: z.string().default('') }));
 
 const decisionSchema = z.object({

@@ -4,11 +4,15 @@ import { errorCode, isUserError } from '../text/user-error.js';
 import { withDaemonFlags } from './daemon-flags.js';
 import { createProgram } from './program.js';
 
-/** Sets the exit status: 1 for a failure, and as CrowdSec's daemon does, 2 for a wrong flag of `run`. */
-export async function main(written: string[]): Promise<void> {
+export function main(written: string[]): Promise<void> {
   // A reader such as `head` may leave early, and a daemon outlives the terminal that it logs to.
   process.stdout.on('error', (error) => process.exit(errorCode(error) === 'EPIPE' ? 0 : 1));
   process.stderr.on('error', () => undefined);
+  return runCommand(written);
+}
+
+/** Sets the exit status: 1 for a failure, and as CrowdSec's daemon does, 2 for a wrong flag of `run`. */
+export async function runCommand(written: string[]): Promise<void> {
   const { args, isRun } = withDaemonFlags(written[0] === 'help' ? [...written.slice(1), '--help'] : written);
   try {
     await createProgram().parseAsync(args, { from: 'user' });

@@ -1,6 +1,12 @@
 import { timeText } from '../api/shapes.js';
 import { bareAlert } from '../model/alert.js';
-import { type DecisionRequest, fittingScope, normalTarget } from '../model/decision.js';
+import {
+  type DecisionRequest,
+  fittingScope,
+  MAX_NAME_LENGTH,
+  MAX_PHRASE_LENGTH,
+  normalTarget,
+} from '../model/decision.js';
 import { counted } from '../text/terminal.js';
 import { UserError } from '../text/user-error.js';
 import { Duration } from '../time/duration.js';
@@ -14,6 +20,7 @@ import { nameOfInput, type RecordFormat, readRecords } from './records-file.js';
 /** Other writers wait for one batch, which takes about a second. */
 export const IMPORT_BATCH = 50_000;
 const MAX_REPORTED_ENTRIES = 20;
+const IMPORT_FIELDS = ['value', 'duration', 'reason', 'scope', 'type'];
 
 interface Terms {
   scope?: string;
@@ -35,16 +42,33 @@ export interface ImportFlags extends Terms {
   batch: number;
 }
 
-function decisionOf(
-  { scope = 'Ip', value, duration, type, reason = '' }: Terms,
-  origin: string,
-): DecisionRequest {
+/** Bouncers pass over a scope or a type that they do not know, so a slip must not become a new one. */
+function keyword(name: string, text: string): string {
+  if (text.length > MAX_NAME_LENGTH || !/^\w(?:[\w.:/-]*\w)?$/.test(text))
+    throw new UserError(`the ${name} "${text}" is not a word of ASCII letters and digits`);
+  return /^(?:ban|captcha)$/i.test(text) ? text.toLowerCase() : text;
+}
+
+function decisionOf(terms: Terms, origin: string): DecisionRequest {
+  const { value, duration, reason = '' } = terms;
   if (!value) throw new UserError('the value is missing');
-  const target = normalTarget({ scope: fittingScope({ scope, value }), value });
+  if (Math.max(value.length, reason.length) > MAX_PHRASE_LENGTH)
+    throw new UserError(`a value or a reason has at most ${MAX_PHRASE_LENGTH} characters`);
+  const scope = fittingScope({ scope: keyword('scope', terms.scope ?? 'Ip'), value });
+  const target = normalTarget({ scope, value });
   if (!target) throw new UserError(`"${value}" is not an IP address or range`);
   const durationMillis = Duration.parseWithDays(duration)?.millis ?? 0;
   if (durationMillis <= 0) throw new UserError(`"${duration}" is not a duration such as 30m, 4h or 7d`);
-  return { ...target, origin, scenario: reason, type, simulated: false, durationMillis };
+  const type = keyword('type', terms.type);
+  return {
+    scope: target.scope,
+    value: target.value,
+    origin,
+    scenario: reason,
+    type,
+    simulated: false,
+    durationMillis,
+  };
 }
 
 export async function addDecision(invocation: Invocation, flags: AddFlags): Promise<void> {
@@ -76,32 +100,25 @@ export async function addDecision(invocation: Invocation, flags: AddFlags): Prom
 /** An entry that is wrong or allowlisted is reported, and the others are imported. */
 export async function importDecisions(invocation: Invocation, flags: ImportFlags): Promise<void> {
   const { logger } = invocation;
-  const records = await readRecords(flags.input, flags.format);
+  const records = await readRecords(flags.input, { format: flags.format, fields: IMPORT_FIELDS, logger });
   if (records.length === 0) throw new UserError(`no decisions found in ${nameOfInput(flags.input)}`);
   const ledger = await openLedger(invocation);
   const protectionOf = await readProtection(ledger, invocation.now);
   const skipped = { wrong: 0, allowlisted: 0 };
-  const decisions = records.flatMap(
-    ({
-      place,
-      fields: {
-        scope = flags.scope,
-        value,
-        duration = flags.duration,
-        type = flags.type,
-        reason = flags.reason,
+  const defaults = { scope: flags.scope, duration: flags.duration, type: flags.type, reason: flags.reason };
+  const decisions = records.flatMap(({ place, fields, fault }) => {
+    const decision = attempt(
+      () => {
+        if (fault) throw new UserError(fault);
+        return decisionOf(Object.assign({}, defaults, fields), 'cscli-import');
       },
-    }) => {
-      const decision = attempt(
-        () => decisionOf({ scope, value, duration, type, reason }, 'cscli-import'),
-        ({ message }) => skipped.wrong++ < MAX_REPORTED_ENTRIES && logger.error(`${place}: ${message}`),
-      );
-      const protection = decision && protectionOf(decision);
-      if (protection && skipped.allowlisted++ < MAX_REPORTED_ENTRIES)
-        logger.warn(`${place}: ${value} is allowlisted by item ${protection}`);
-      return decision && !protection ? decision : [];
-    },
-  );
+      ({ message }) => skipped.wrong++ < MAX_REPORTED_ENTRIES && logger.error(`${place}: ${message}`),
+    );
+    const protection = decision && protectionOf(decision);
+    if (protection && skipped.allowlisted++ < MAX_REPORTED_ENTRIES)
+      logger.warn(`${place}: ${decision.value} is allowlisted by item ${protection}`);
+    return decision && !protection ? decision : [];
+  });
   await warnOfLockout(decisions, logger);
   const size = Math.min(flags.batch || IMPORT_BATCH, IMPORT_BATCH);
   for (let start = 0; start < decisions.length; start += size) {

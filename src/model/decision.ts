@@ -30,6 +30,12 @@ export interface DecisionChange {
   decision: Decision;
 }
 
+// A decision's fields are held in memory and sent to every bouncer.
+/** Of an origin, a scope or a type. */
+export const MAX_NAME_LENGTH = 255;
+/** Of a value or a scenario. */
+export const MAX_PHRASE_LENGTH = 4096;
+
 const KNOWN_SCOPES = new Map(['Ip', 'Range', 'Country', 'AS'].map((scope) => [scope.toLowerCase(), scope]));
 
 export function normalScope(scope: string): string {

@@ -24,6 +24,12 @@ export class Records {
     return new Map(rows.map(({ name, value }) => [name, value]));
   }
 
+  async count(area: string): Promise<number> {
+    const query = this.database.db.selectFrom('records').where('area', '=', area);
+    return (await query.select(({ fn }) => fn.countAll<number>().as('count')).executeTakeFirstOrThrow())
+      .count;
+  }
+
   /** Stores the changes together with the alerts that they led to: after a crash, both or neither are there. */
   commit(changes: readonly RecordChange[], alerts: readonly Alert[] = []): Promise<(number | undefined)[]> {
     return this.database.write(async (writer) => {

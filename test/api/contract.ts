@@ -54,7 +54,10 @@ function operationOf(method: string, target: string): Operation | undefined {
 
 function expectShape(value: unknown, { content }: Content, what: string): void {
   const schema = content?.['application/json'].schema;
-  if (!schema) return expect(value, what).toBeUndefined();
+  if (!schema) {
+    expect(value, what).toBeUndefined();
+    return;
+  }
   const validate = validators.get(schema) ?? ajv.compile({ ...schema, components: document.components });
   validators.set(schema, validate);
   expect(validate(value) ? [] : validate.errors, what).toEqual([]);
@@ -70,7 +73,10 @@ export function expectDocumented(
 ): void {
   const what = `${method} ${target} answered ${status}`;
   const operation = operationOf(method, target);
-  if (!operation) return expect([404, 405], what).toContain(status);
+  if (!operation) {
+    expect([404, 405], what).toContain(status);
+    return;
+  }
   const response = operation.responses[status];
   if (!response) expect.fail(`${what}, which is not documented: ${JSON.stringify(body)}`);
   if (method !== 'HEAD') expectShape(body, resolved(response), what);

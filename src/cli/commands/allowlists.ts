@@ -10,7 +10,7 @@ import { action, type Invocation } from '../invocation.js';
 import { openLedger } from '../ledger.js';
 import { ownApiStore } from '../own-api.js';
 import { readProtection } from '../protection.js';
-import { type FileRecord, readRecords } from '../records-file.js';
+import { type FileRecord, nameOfInput, readRecords } from '../records-file.js';
 
 type Item = AllowlistJson['items'][number];
 
@@ -72,16 +72,20 @@ async function importItems(
   { input }: { input: string },
   name: string,
 ): Promise<void> {
-  await addRecords(invocation, name, await readRecords(input, undefined));
+  const fields = ['value', 'expiration', 'comment'];
+  const records = await readRecords(input, { fields, logger: invocation.logger });
+  if (records.length === 0) throw new UserError(`no entries found in ${nameOfInput(input)}`);
+  await addRecords(invocation, name, records);
 }
 
 /** A wrong entry is reported, and the others are added. */
 async function addRecords(invocation: Invocation, name: string, records: FileRecord[]): Promise<void> {
   const items: NewAllowlistItem[] = [];
-  for (const { place, fields } of records) {
+  for (const { place, fields, fault } of records) {
     const { value = '', expiration = '0s', comment = '' } = fields;
     const lifetime = Duration.parseWithDays(expiration)?.millis ?? -1;
-    if (!parseNetwork(value)) invocation.fail(`${place}: "${value}" is not an IP address or range`);
+    if (fault) invocation.fail(`${place}: ${fault}`);
+    else if (!parseNetwork(value)) invocation.fail(`${place}: "${value}" is not an IP address or range`);
     else if (lifetime < 0) invocation.fail(`${place}: "${expiration}" is not a duration such as 4h or 7d`);
     else
       items.push({

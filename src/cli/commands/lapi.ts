@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import type { Command } from 'commander';
 import { ApiClient } from '../../api/client.js';
-import { isApiUrl, readCredentials } from '../../config/credentials.js';
+import { readCredentials } from '../../config/credentials.js';
 import { newSecret } from '../../model/clients.js';
 import { UserError } from '../../text/user-error.js';
-import { credentialsTarget, writeCredentials } from '../credentials-file.js';
+import { apiUrlOf, credentialsTarget, writeCredentials } from '../credentials-file.js';
 import { action, type Invocation } from '../invocation.js';
 import { isOwnApiUp, ownApiUrl } from '../own-api.js';
 
@@ -54,9 +54,7 @@ async function register(invocation: Invocation, flags: RegisterFlags): Promise<v
   const earlier = readCredentials(config.paths.credentials);
   const written = flags.url ?? earlier?.url;
   if (!written) throw new UserError('name the API with --url');
-  const url = /^(?:\/|\w+:\/\/)/.test(written) ? written : `http://${written}`;
-  if (!isApiUrl(url))
-    throw new UserError(`"${written}" is neither an http or https URL nor the path of a socket`);
+  const url = apiUrlOf(written);
   const target = credentialsTarget(invocation, flags.file, true);
   const login = flags.machine ?? randomUUID().replaceAll('-', '');
   const credentials = { url, login, password: newSecret(), ca_cert_path: earlier?.ca_cert_path };

@@ -4,7 +4,7 @@ import { hashPassword } from '../../api/access/passwords.js';
 import { timeText } from '../../api/shapes.js';
 import { CLIENT_NAME, type Machine, newSecret, programOf } from '../../model/clients.js';
 import { UserError } from '../../text/user-error.js';
-import { credentialsTarget, writeCredentials } from '../credentials-file.js';
+import { apiUrlOf, credentialsTarget, writeCredentials } from '../credentials-file.js';
 import { millis } from '../flag-values.js';
 import { action, type Invocation } from '../invocation.js';
 import { ownApiStore, ownApiUrl } from '../own-api.js';
@@ -125,6 +125,7 @@ async function add(invocation: Invocation, flags: AddFlags, given: string | unde
   const name = given ?? (flags.auto ? randomUUID().replaceAll('-', '') : '');
   if (!CLIENT_NAME.test(name))
     throw new UserError('give a name of 1 to 255 printable characters, or use --auto');
+  const url = flags.url ? apiUrlOf(flags.url) : ownApiUrl(invocation.config);
   const target = credentialsTarget(invocation, flags.file, flags.force === true);
   const password =
     flags.password ??
@@ -140,11 +141,7 @@ async function add(invocation: Invocation, flags: AddFlags, given: string | unde
   )
     throw new UserError(`the machine "${name}" exists already; give it a new password with --force`);
   invocation.logger.info(`Machine '${name}' successfully added to the local API`);
-  writeCredentials(invocation, target, {
-    url: flags.url ?? ownApiUrl(invocation.config),
-    login: name,
-    password,
-  });
+  writeCredentials(invocation, target, { url, login: name, password });
 }
 
 async function validate(invocation: Invocation, _: object, name: string): Promise<void> {

@@ -4,12 +4,14 @@ import type { Alert } from '../../model/alert.js';
 import type { PastDecision } from '../../rules/decision-history.js';
 import type { RecordChange, Records } from '../../store/records.js';
 import type { Logger } from '../../text/logger.js';
+import { counted } from '../../text/terminal.js';
 import { describeError } from '../../text/user-error.js';
 import type { Clock } from '../../time/clock.js';
 import { pause } from '../../time/pause.js';
 import { describeAlert, type Outlet } from './outlet.js';
 
 const SPOOL = 'spool';
+const MAX_WAITING_ALERTS = 100_000;
 const ALERTS_PER_REQUEST = 50;
 const HEARTBEAT_MILLIS = 60_000;
 const FIRST_RETRY_MILLIS = 500;
@@ -40,6 +42,7 @@ export class RemoteOutlet implements Outlet {
     private readonly records: Records,
     private readonly clock: Clock,
     private readonly logger: Logger,
+    private readonly maxWaiting = MAX_WAITING_ALERTS,
   ) {
     this.sending = this.keepSending();
   }
@@ -53,7 +56,9 @@ export class RemoteOutlet implements Outlet {
     }));
     await this.records.commit([...changes, ...spooled]);
     for (const alert of alerts) this.logger.info(describeAlert(alert));
-    if (alerts.length > 0) this.news.abort();
+    if (alerts.length === 0) return;
+    await this.dropExcess();
+    this.news.abort();
   }
 
   /** The decisions are on the other machine, and so are the profiles that ask for them. */
@@ -70,6 +75,21 @@ export class RemoteOutlet implements Outlet {
       .leave(this.cutter.signal)
       .catch((error) => this.logger.warn(`cannot unregister: ${describeError(error)}`));
     clearTimeout(deadline);
+  }
+
+  /** The oldest go, since their bans would be the first to be over. */
+  private async dropExcess(): Promise<void> {
+    const excess = (await this.records.count(SPOOL)) - this.maxWaiting;
+    if (excess <= 0) return;
+    await this.forget(await this.records.read(SPOOL, excess));
+    const limit = this.maxWaiting.toLocaleString('en-US');
+    this.logger.error(
+      `dropped the oldest ${counted(excess, 'alert')}, since at most ${limit} may wait for the API`,
+    );
+  }
+
+  private async forget(alerts: ReadonlyMap<string, string>): Promise<void> {
+    await this.records.commit([...alerts.keys()].map((name) => ({ area: SPOOL, name, value: undefined })));
   }
 
   private async keepSending(): Promise<void> {
@@ -110,6 +130,6 @@ export class RemoteOutlet implements Outlet {
       }
       this.logger.error(`dropped the alert "${body[0]?.message}": ${error.message}`);
     }
-    await this.records.commit([...waiting.keys()].map((name) => ({ area: SPOOL, name, value: undefined })));
+    await this.forget(waiting);
   }
 }
