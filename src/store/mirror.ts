@@ -1,4 +1,4 @@
-import { setTimeout } from 'node:timers/promises';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import { DecisionIndex } from '../decisions/decision-index.js';
 import { type Allowlist, AllowlistIndex } from '../model/allowlist.js';
 import type { Bouncer, Machine } from '../model/clients.js';
@@ -9,6 +9,8 @@ import type { Store } from './store.js';
 /** Small enough that taking in a page never keeps a request waiting for more than a few milliseconds. */
 export const PAGE_SIZE = 2000;
 const PATIENCE_MILLIS = 50;
+
+type Change = Pick<DecisionChange, 'added' | 'decision'>;
 
 /** What lookups need of the store, held in memory and kept up to date from the log of changes. */
 export class Mirror {
@@ -24,7 +26,7 @@ export class Mirror {
   allowlistIndex = new AllowlistIndex([]);
   private accessRevision: number | undefined;
   private reading: Promise<void> | undefined;
-  private readonly listeners = new Set<(changes: DecisionChange[]) => void>();
+  private readonly listeners = new Set<(changes: Change[]) => void>();
 
   /** Resolves once all that was committed before the call is here. */
   readonly catchUp = coalesced(() => {
@@ -53,7 +55,7 @@ export class Mirror {
   }
 
   /** `listener` gets changes once they are in the index. Returns the function that unsubscribes it. */
-  subscribe(listener: (changes: DecisionChange[]) => void): () => void {
+  subscribe(listener: (changes: Change[]) => void): () => void {
     this.listeners.add(listener);
     return () => this.listeners.delete(listener);
   }
@@ -72,18 +74,44 @@ export class Mirror {
     this.position = latest;
   }
 
+  /** The changes that it missed are gone, so listeners get the difference that they made. */
+  private async reload(): Promise<void> {
+    const before = this.index;
+    await this.load();
+    if (this.listeners.size === 0) return;
+    await this.announceMissing(this.index, before, true);
+    await this.announceMissing(before, this.index, false);
+  }
+
+  private async announceMissing(from: DecisionIndex, other: DecisionIndex, added: boolean): Promise<void> {
+    const changes: Change[] = [];
+    let groups = 0;
+    for (const group of from.groups()) {
+      for (const decision of group)
+        if (!other.on(decision).some(({ id }) => id === decision.id)) changes.push({ added, decision });
+      if (++groups % PAGE_SIZE > 0) continue;
+      this.announce(changes.splice(0));
+      await setImmediate();
+    }
+    this.announce(changes);
+  }
+
   private async readChanges(): Promise<void> {
     const { latest, pruned, accessRevision } = await this.store.decisions.position();
     this.pruned = pruned;
     if (accessRevision !== this.accessRevision) await this.readAccess();
     this.accessRevision = accessRevision;
-    if (this.position < pruned) await this.load();
+    if (this.position < pruned) await this.reload();
     while (this.position < latest) {
       const changes = await this.store.decisions.changesAfter(this.position, PAGE_SIZE);
       for (const { added, decision } of changes) this.index[added ? 'add' : 'remove'](decision);
       this.position = changes.at(-1)?.number ?? latest;
-      for (const listener of this.listeners) listener(changes);
+      this.announce(changes);
     }
+  }
+
+  private announce(changes: Change[]): void {
+    if (changes.length > 0) for (const listener of this.listeners) listener(changes);
   }
 
   private async readAccess(): Promise<void> {

@@ -4,7 +4,7 @@ import type { Alert } from '../../src/model/alert.js';
 import { lockOutOtherAgents, runningAgent } from '../../src/store/agent-lock.js';
 import { listenToBell } from '../../src/store/bell.js';
 import { Mirror, PAGE_SIZE } from '../../src/store/mirror.js';
-import { addresses, StoreRig } from './store-rig.js';
+import { addresses, DAY, StoreRig } from './store-rig.js';
 
 test('a mirror loads many pages, and follows what another connection does', async () => {
   const rig = await StoreRig.open();
@@ -20,6 +20,30 @@ test('a mirror loads many pages, and follows what another connection does', asyn
   expect([...mirror.index.groups()].flat()).toMatchObject([{ value: '192.0.2.1' }]);
   expect(heard).toEqual([PAGE_SIZE, 2]);
   expect(mirror.bouncersByKey.get('hash')?.name).toBe('edge');
+});
+
+test('a mirror that has fallen out of the log tells its listeners what it missed', async () => {
+  const rig = await StoreRig.open();
+  await rig.store.alerts.add([rig.alert(addresses(PAGE_SIZE + 2), { durationMillis: 30 * DAY })]);
+  const mirror = await Mirror.of(rig.store);
+  const heard: string[] = [];
+  mirror.subscribe((changes) => {
+    for (const { added, decision } of changes)
+      heard.push(
+        `${added ? 'add' : 'del'} ${decision.value}, ${mirror.index.on(decision).length} in the index`,
+      );
+  });
+  await rig.store.decisions.end({ ids: [1, PAGE_SIZE + 2] });
+  await rig.ban('192.0.2.1', 30 * DAY);
+  rig.now += 8 * DAY;
+  await rig.store.retention.flush({ metrics_max_age: 0, bouncers_autodelete: {}, agents_autodelete: {} });
+  await mirror.catchUp();
+  expect(mirror.pruned).toBe(mirror.position);
+  expect(heard).toEqual([
+    'add 192.0.2.1, 1 in the index',
+    'del 11.0.0.0, 0 in the index',
+    'del 11.0.7.209, 0 in the index',
+  ]);
 });
 
 test('a new decision rings the bell', async () => {
