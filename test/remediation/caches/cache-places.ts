@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
@@ -47,7 +47,14 @@ export async function cachePlace(context, type, ...flags) {
   let exit: Promise<unknown>;
   const place = {
     options: { type, url: `${type}://127.0.0.1:${port}` },
-    signal: (signal) => server.kill(signal),
+    /** Resolves once each of its threads has stopped. */
+    freeze() {
+      server.kill('SIGSTOP');
+      const tasks = `/proc/${server.pid}/task`;
+      const isStopped = (id) => /^State:\s+T/m.test(readFileSync(join(tasks, id, 'status'), 'utf8'));
+      return vi.waitUntil(() => readdirSync(tasks).every(isStopped), PATIENCE);
+    },
+    thaw: () => server.kill('SIGCONT'),
     async start() {
       server = spawn(program, [...args, ...flags], { cwd: folder, stdio: 'ignore' });
       exit = once(server, 'exit');

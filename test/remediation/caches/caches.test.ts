@@ -94,7 +94,7 @@ test.for(['redis', 'memcached'])('%s that hangs is given up on', async (type, co
   const { cache, place, time } = await scene(context, type);
   await cache.set('a', '1', HOUR);
   await cache.set('b', '2', HOUR);
-  place.signal('SIGSTOP');
+  await place.freeze();
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
   onTestFinished(() => vi.useRealTimers());
   const stuck = cache.get('a').catch(({ message }) => message);
@@ -102,7 +102,7 @@ test.for(['redis', 'memcached'])('%s that hangs is given up on', async (type, co
   expect(await stuck).toContain('no answer in 5 s');
   await expect(cache.get('b')).rejects.toThrow('no answer in 5 s');
   vi.useRealTimers();
-  place.signal('SIGCONT');
+  place.thaw();
   time.now += REST_MILLIS;
   expect(await cache.get('b')).toBe('2');
 });
