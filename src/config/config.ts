@@ -4,12 +4,12 @@ import { UserError } from '../text/user-error.js';
 import { readWithOverlay, type Variables } from '../yaml/overlay.js';
 import type { Place } from '../yaml/place.js';
 import { validate } from '../yaml/schema.js';
+import { DEFAULT_SPOE_ADDRESS } from './remediation-schema.js';
 import { configSchema, type ServerSettings, type Settings, serverSchema } from './schema.js';
 import { shippedPath } from './shipped.js';
 
 const SYSTEM_CONFIG = '/etc/weir/config.yaml';
 const DEFAULT_API = { host: '127.0.0.1', port: 8080 };
-const DEFAULT_SPOE = { host: '127.0.0.1', port: 9000 };
 
 /** All absolute. */
 export interface Paths {
@@ -55,7 +55,7 @@ export function loadConfig(file: string, variables: Variables = process.env): Co
   };
   if (!server.listen_socket) server.listen_uri ??= DEFAULT_API;
   if (settings.remediation && !settings.remediation.listen_unix)
-    settings.remediation.listen_tcp ??= DEFAULT_SPOE;
+    settings.remediation.listen_tcp ??= DEFAULT_SPOE_ADDRESS;
   return {
     ...settings,
     api: { client, server },

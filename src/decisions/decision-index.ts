@@ -9,6 +9,14 @@ export type Grounds = Readonly<Omit<Verdict, 'value'>>;
 interface SharedGrounds extends Grounds {
   readonly key: string;
   users: number;
+  ipv6Users: number;
+}
+
+export interface CensusRow {
+  grounds: Grounds;
+  /** Absent for what is not an address. */
+  family?: 'ipv4' | 'ipv6';
+  count: number;
 }
 
 type Target = Pick<Verdict, 'scope' | 'value'>;
@@ -40,7 +48,9 @@ export class DecisionIndex {
     }
     this.ids[slot] = decision.id;
     this.untils[slot] = decision.until;
-    this.grounds[slot] = this.share(decision);
+    const grounds = this.share(decision);
+    if (network.base.length > 1) grounds.ipv6Users++;
+    this.grounds[slot] = grounds;
   }
 
   remove(decision: Target & Pick<Decision, 'id'>): void {
@@ -89,6 +99,16 @@ export class DecisionIndex {
     yield* this.others.values();
   }
 
+  /** How many decisions there are of each kind, without a walk through them. Rows may be alike. */
+  *census(): Generator<CensusRow> {
+    for (const grounds of this.groundsByKey.values()) {
+      const { users, ipv6Users } = grounds;
+      if (users > ipv6Users) yield { grounds, family: 'ipv4', count: users - ipv6Users };
+      if (ipv6Users > 0) yield { grounds, family: 'ipv6', count: ipv6Users };
+    }
+    for (const group of this.others.values()) for (const grounds of group) yield { grounds, count: 1 };
+  }
+
   private decisionAt(slot: number, network: Network = this.table.networkAt(slot)): Decision {
     const { origin, scenario, type, scope, simulated } = this.grounds[slot] as Grounds;
     const [id, until] = [this.ids[slot] as number, this.untils[slot] as number];
@@ -109,6 +129,7 @@ export class DecisionIndex {
       .find((candidate) => this.ids[candidate] === id);
     if (slot === undefined) return;
     const grounds = this.grounds[slot] as SharedGrounds;
+    if (network.base.length > 1) grounds.ipv6Users--;
     if (--grounds.users === 0) this.groundsByKey.delete(grounds.key);
     this.grounds[slot] = undefined;
     this.table.delete(slot);
@@ -117,7 +138,16 @@ export class DecisionIndex {
 
   private share({ origin, scenario, type, scope, simulated }: Grounds): SharedGrounds {
     const key = JSON.stringify([origin, scenario, type, scope, simulated]);
-    const grounds = this.groundsByKey.get(key) ?? { origin, scenario, type, scope, simulated, key, users: 0 };
+    const grounds = this.groundsByKey.get(key) ?? {
+      origin,
+      scenario,
+      type,
+      scope,
+      simulated,
+      key,
+      users: 0,
+      ipv6Users: 0,
+    };
     if (grounds.users++ === 0) this.groundsByKey.set(key, grounds);
     return grounds;
   }

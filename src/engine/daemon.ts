@@ -1,4 +1,5 @@
 import type { Config } from '../config/config.js';
+import { fixedAgentSettingsOf } from '../config/remediation-schema.js';
 import { VERSION } from '../config/shipped.js';
 import { Metrics } from '../metrics/metrics.js';
 import { createLogger, type Logger, type LogWriter } from '../text/logger.js';
@@ -7,6 +8,7 @@ import { systemClock as clock } from '../time/clock.js';
 import { coalesced } from '../time/coalesced.js';
 import type { AgentThread } from './agent/agent-thread.js';
 import type { DecisionService } from './decision-service.js';
+import type { HaproxyService } from './haproxy-service.js';
 import { Lifetime } from './lifetime.js';
 import { reportMainMetrics, serveMetrics } from './metrics-server.js';
 import type { StoreThread } from './store-thread.js';
@@ -24,11 +26,7 @@ function fixedSettingsOf({
   const { enable, listen_uri: uri, listen_socket: socket, tls } = api.server;
   return {
     "the API's addresses": [enable, uri, socket, Boolean(tls?.cert_file), tls?.client_verification],
-    "the HAProxy agent's addresses": [
-      remediation?.enabled,
-      remediation?.listen_tcp,
-      remediation?.listen_unix,
-    ],
+    ...fixedAgentSettingsOf(remediation),
     'the database': paths.database,
     'the credentials': paths.credentials,
     'crowdsec_service.enable': service.enable,
@@ -53,6 +51,7 @@ export class Daemon {
   private die!: (error: unknown) => void;
   private hasLostThread = false;
   private service: DecisionService | undefined;
+  private haproxy: HaproxyService | undefined;
   private agent: AgentThread | undefined;
 
   constructor(
@@ -88,9 +87,8 @@ export class Daemon {
         clock,
         logger,
       });
-    } else if (config.remediation?.enabled) {
-      logger.warn('the HAProxy agent is off, since the decisions are with the API of another machine');
     }
+    this.haproxy = await this.startHaproxyAgent();
     if (agent) lifetime.defer(() => agent.stop());
     await agent?.start(config);
     this.agent = agent;
@@ -112,11 +110,31 @@ export class Daemon {
     return thread.api;
   }
 
+  private async startHaproxyAgent(): Promise<HaproxyService | undefined> {
+    const { lifetime, logger } = this;
+    const { remediation, paths, prometheus } = this.config;
+    const local = this.service?.mirror;
+    if (remediation?.enabled && (local || remediation.api_url)) {
+      const { HaproxyService } = await import('./haproxy-service.js');
+      const hasMetrics = prometheus.enabled && prometheus.level !== 'none';
+      const { dataFolder } = paths;
+      return HaproxyService.start(remediation, { local, dataFolder, hasMetrics, lifetime, clock, logger });
+    }
+    if (remediation?.enabled)
+      logger.warn(
+        'the HAProxy agent is off: with the API on another machine, it needs remediation.api_url and api_key',
+      );
+    else if (local)
+      logger.info('the HAProxy agent is off; a "remediation" section in the configuration turns it on');
+    return undefined;
+  }
+
   /** Weir protects the machine just as well without them. */
   private async offerMetrics(reportOwn: () => Promise<string>): Promise<void> {
     try {
       const listener = await serveMetrics(this.config, [
         reportOwn,
+        async () => (await this.haproxy?.reportMetrics()) ?? '',
         async () => (await this.agent?.reportMetrics()) ?? '',
       ]);
       this.lifetime.defer(() => listener.close());
@@ -131,8 +149,10 @@ export class Daemon {
     try {
       const config = this.loadConfig();
       const apply = await this.service?.prepare(config);
+      const applyToHaproxy = config.remediation && (await this.haproxy?.prepare(config.remediation));
       await this.agent?.reload(config);
       await apply?.();
+      applyToHaproxy?.();
       this.config = config;
     } catch (error) {
       logger.error(`not reloaded, so the old configuration and rules stay:\n${describeError(error)}`);

@@ -1,13 +1,6 @@
 import { type ApiServer, serveApi } from '../api/server.js';
 import type { Config } from '../config/config.js';
 import type { Metrics } from '../metrics/metrics.js';
-import { listen } from '../net/listener.js';
-import { haproxyResponder } from '../remediation/agent.js';
-import { Core } from '../remediation/core.js';
-import { feedOf } from '../remediation/feeds/feed.js';
-import { Ranking } from '../remediation/ranking.js';
-import { createSpopServer } from '../remediation/spop/server.js';
-import type { Responder } from '../remediation/spop/session.js';
 import { listenToBell } from '../store/bell.js';
 import { Mirror } from '../store/mirror.js';
 import type { Store } from '../store/store.js';
@@ -28,18 +21,15 @@ export interface ServiceParts {
   logger: Logger;
 }
 
-/** The part of the daemon that holds decisions and hands them out: to the API's clients, and to HAProxy. */
+/** The part of the daemon that holds decisions and hands them out to the API's clients. */
 export class DecisionService {
   private api!: ApiServer;
-  private respond: Responder;
 
   private constructor(
     private config: Config,
-    private readonly mirror: Mirror,
+    readonly mirror: Mirror,
     private readonly parts: ServiceParts,
-  ) {
-    this.respond = this.responderFor(config);
-  }
+  ) {}
 
   get store(): Store {
     return this.parts.thread.store;
@@ -70,13 +60,8 @@ export class DecisionService {
       await this.parts.thread.applyProfiles();
       renewCertificates();
       this.config = config;
-      this.respond = this.responderFor(config);
       await this.parts.thread.keepUp(config);
     };
-  }
-
-  private responderFor({ remediation }: Config): Responder {
-    return haproxyResponder(new Core(feedOf(this.mirror, this.parts.clock), new Ranking(remediation)));
   }
 
   private followStore(): void {
@@ -101,7 +86,7 @@ export class DecisionService {
   private async listen(): Promise<void> {
     const { mirror, store } = this;
     const { thread, lifetime, metrics, clock, logger } = this.parts;
-    const { remediation, api } = this.config;
+    const { api } = this.config;
     this.api = await serveApi({
       store,
       mirror,
@@ -118,20 +103,5 @@ export class DecisionService {
       logger.warn(
         'use_forwarded_for_headers does nothing until api.server.trusted_proxies lists the proxies',
       );
-    if (!remediation?.enabled)
-      return logger.info(
-        'the HAProxy agent is off; a "remediation" section in the configuration turns it on',
-      );
-    for (const key of ['listen_tcp', 'listen_unix'] as const) {
-      const address = remediation[key];
-      if (!address) continue;
-      const listener = await listen(
-        createSpopServer((messages) => this.respond(messages), logger),
-        address,
-        `remediation.${key}`,
-      );
-      lifetime.defer(() => listener.close());
-      logger.info(`HAProxy agent (SPOE) listening on ${listener.address}`);
-    }
   }
 }

@@ -9,7 +9,10 @@ import { describeError } from '../text/user-error.js';
 const CONTENT_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
 
 /** Each of `reports` gives the metrics of one thread. */
-export function serveMetrics({ prometheus }: Config, reports: (() => Promise<string>)[]): Promise<Listener> {
+export function serveMetrics(
+  { prometheus }: { prometheus: Pick<Config['prometheus'], 'listen_addr' | 'listen_port'> },
+  reports: (() => Promise<string>)[],
+): Promise<Listener> {
   const server = createServer(({ url }, response) => {
     if (url?.split('?')[0] !== '/metrics') return void response.writeHead(404).end();
     Promise.all(reports.map((report) => report())).then(

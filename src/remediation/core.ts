@@ -14,12 +14,16 @@ export class Core {
   constructor(
     private readonly feed: Feed,
     readonly ranking: Ranking,
-    private readonly countryOf: CountryLookup = () => '',
+    private readonly countryOf?: CountryLookup,
   ) {}
+
+  get knowsCountries(): boolean {
+    return this.countryOf !== undefined;
+  }
 
   /** It is a promise only where the feed has to ask somebody. */
   judge(address: Address): Judgement | Promise<Judgement> {
-    const country = this.countryOf(address);
+    const country = this.countryOf?.(address) ?? '';
     const pool = this.feed.groundsAgainst(address, country);
     return pool instanceof Promise
       ? pool.then((late) => judgementOf(this.ranking.rule(late), country))

@@ -61,7 +61,8 @@ function withFlags(config: Config, flags: RunFlags, { level }: Invocation): Conf
   config.crowdsec_service.enable &&= flags.cs;
   if (!flags.capi) server.online_client = undefined;
   if (level) config.common.log_level = server.log_level = level;
-  if (server.enable || config.crowdsec_service.enable) return config;
+  const answersHaproxy = config.remediation?.enabled && config.remediation.api_url;
+  if (server.enable || config.crowdsec_service.enable || answersHaproxy) return config;
   throw new UserError('both the API and the reading of logs are turned off, which leaves nothing to run');
 }
 

@@ -4,6 +4,8 @@ import { compileTemplate, type Template } from './template.js';
 import type { Widget } from './widgets.js';
 
 const MAX_TEMPLATE_BYTES = MIB;
+const BAN_TEMPLATE = shippedPath('config/pages/ban.html');
+const CAPTCHA_TEMPLATE = shippedPath('config/pages/captcha.html');
 
 export type BanPage = (contactUrl: string) => string;
 export type CaptchaPage = (widget: Widget) => string;
@@ -22,12 +24,12 @@ export function acceptsHtml(acceptHeader: string | undefined): boolean {
 export class Pages {
   private readonly templates = new Map<string, Template>();
 
-  ban(path: string = shippedPath('config/pages/ban.html')): BanPage {
+  ban(path: string = BAN_TEMPLATE): BanPage {
     const render = this.templateAt(path);
     return (contactUrl) => render({ contact_us_url: contactUrl });
   }
 
-  captcha(path: string = shippedPath('config/pages/captcha.html')): CaptchaPage {
+  captcha(path: string = CAPTCHA_TEMPLATE): CaptchaPage {
     const render = this.templateAt(path);
     return (widget) => render(widgetVariables(widget));
   }

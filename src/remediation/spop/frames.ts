@@ -1,4 +1,4 @@
-import { type Data, ProtocolError, pairBytes, Reader, STATUS } from './wire.js';
+import { type Data, ProtocolError, pairBytes, Reader, STATUS, textBytes } from './wire.js';
 
 export const FRAME = {
   fragment: 0,
@@ -11,12 +11,15 @@ export const FRAME = {
 } as const;
 
 export const LENGTH_BYTES = 4;
+/** Of the type and the flags. */
+export const HEAD_BYTES = 5;
 export const FINAL_FLAG = 1;
 /** The most that Weir agrees to. HAProxy offers its `tune.bufsize` less four. */
 export const MAX_FRAME_BYTES = 1024 * 1024;
 const MIN_FRAME_BYTES = 256;
 
 const SET_VARIABLE = Buffer.of(1, 3, 2); // the action, its count of arguments, and the scope `txn`
+const UNSET_VARIABLE = Buffer.of(2, 2, 2);
 const NO_IDS = Buffer.of(0, 0);
 
 /** One message of a NOTIFY frame. An argument is decoded when it is asked for. */
@@ -49,23 +52,44 @@ export class Message {
     }
     return null;
   }
+
+  /** Whether these bytes are anywhere in its arguments. It is much cheaper than decoding them. */
+  mentions(bytes: Buffer): boolean {
+    return this.reader.bytes.subarray(this.start, this.reader.end).includes(bytes);
+  }
 }
 
-/** The actions of an ACK that set these transaction variables. */
-export function setVariables(variables: Readonly<Record<string, string>>): Buffer {
+/** The actions of an ACK that set these transaction variables. Null unsets one, and undefined leaves it. */
+export function setVariables(variables: Readonly<Record<string, string | null | undefined>>): Buffer {
   return Buffer.concat(
-    Object.entries(variables).flatMap(([name, value]) => [SET_VARIABLE, pairBytes(name, value)]),
+    Object.entries(variables).flatMap(([name, value]) => {
+      if (value === undefined) return [];
+      return value === null ? [UNSET_VARIABLE, textBytes(name)] : [SET_VARIABLE, pairBytes(name, value)];
+    }),
   );
+}
+
+/** The first of `actions`, as many as fit in `room` bytes. */
+export function actionsWithin(room: number, actions: Buffer): Buffer {
+  const reader = new Reader(actions, 0, actions.length);
+  let end = 0;
+  while (reader.at <= room && !reader.isDone) {
+    end = reader.at;
+    const hasValue = actions[reader.skip(SET_VARIABLE.length)] === SET_VARIABLE[0];
+    reader.skip(reader.varint());
+    if (hasValue) reader.skipData();
+  }
+  return reader.at <= room ? actions : actions.subarray(0, end);
 }
 
 /** `ids` are the stream and frame ids as they came, which may be too wide for a number. */
 export function frame(type: number, ids: Buffer, payload: Buffer): Buffer {
-  const bytes = Buffer.allocUnsafe(LENGTH_BYTES + 5 + ids.length + payload.length);
+  const bytes = Buffer.allocUnsafe(LENGTH_BYTES + HEAD_BYTES + ids.length + payload.length);
   bytes.writeUInt32BE(bytes.length - LENGTH_BYTES);
   bytes[LENGTH_BYTES] = type;
   bytes.writeUInt32BE(FINAL_FLAG, LENGTH_BYTES + 1);
-  bytes.set(ids, LENGTH_BYTES + 5);
-  bytes.set(payload, LENGTH_BYTES + 5 + ids.length);
+  bytes.set(ids, LENGTH_BYTES + HEAD_BYTES);
+  bytes.set(payload, LENGTH_BYTES + HEAD_BYTES + ids.length);
   return bytes;
 }
 

@@ -8,11 +8,16 @@ const MAX_CONNECTIONS = 20_000;
 const PATIENCE_MILLIS = 10_000;
 
 export function createSpopServer(respond: Responder, logger: Logger): Server {
+  let lastWarning = '';
   const server = createServer({ noDelay: true, keepAlive: true }, (socket) => {
     const session = new Session(
       {
         // A peer that does not read its answers is not read from either.
         send: (bytes) => socket.write(bytes) || socket.pause(),
+        warn(message) {
+          if (message !== lastWarning) logger.warn(`SPOE: ${message}`);
+          lastWarning = message;
+        },
         close(fault) {
           if (fault) logger.warn(`SPOE: dropped ${socket.remoteAddress ?? 'a local client'}: ${fault}`);
           socket.end().resume();

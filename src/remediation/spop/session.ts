@@ -1,21 +1,27 @@
 import { describeError } from '../../text/user-error.js';
 import {
+  actionsWithin,
   answerHello,
   disconnectFrame,
   FINAL_FLAG,
   FRAME,
   frame,
+  HEAD_BYTES,
   LENGTH_BYTES,
   MAX_FRAME_BYTES,
   Message,
 } from './frames.js';
 import { ProtocolError, Reader, STATUS } from './wire.js';
 
-/** Gives the actions of the ACK. There must be one at least: early HAProxy 3.1 stalls on none. */
+/**
+ * Gives the actions of the ACK, the most important first, since those that overflow the frame are dropped.
+ * There must be one at least: early HAProxy 3.1 stalls on none.
+ */
 export type Responder = (messages: Message[]) => Buffer | Promise<Buffer>;
 
 export interface Peer {
   send(bytes: Buffer): void;
+  warn(message: string): void;
   /** `fault` is absent when the end is an orderly one. */
   close(fault?: string): void;
 }
@@ -111,13 +117,21 @@ export class Session {
     while (!reader.isDone) messages.push(new Message(reader));
     const actions = this.respond(messages);
     if (!(actions instanceof Promise)) {
-      this.replies.push(frame(FRAME.ack, ids, actions));
+      this.replies.push(this.ackOf(ids, actions));
       return;
     }
     actions.then(
-      (late) => this.isClosed || this.peer.send(frame(FRAME.ack, ids, late)),
+      (late) => this.isClosed || this.peer.send(this.ackOf(ids, late)),
       (error) => this.disconnect(STATUS.unknown, describeError(error)),
     );
+  }
+
+  /** HAProxy would drop the connection over a frame that is too large, with every request that waits on it. */
+  private ackOf(ids: Buffer, actions: Buffer): Buffer {
+    const room = (this.maxFrameBytes as number) - HEAD_BYTES - ids.length;
+    if (actions.length <= room) return frame(FRAME.ack, ids, actions);
+    this.peer.warn(`an answer was cut to HAProxy's frame size of ${this.maxFrameBytes}; raise tune.bufsize`);
+    return frame(FRAME.ack, ids, actionsWithin(room, actions));
   }
 
   private flush(): void {

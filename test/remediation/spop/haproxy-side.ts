@@ -47,8 +47,8 @@ export interface Reply {
 export function readVariables(reader: Reader): Record<string, Data> {
   const variables: Record<string, Data> = {};
   while (!reader.isDone) {
-    reader.skip(3);
-    variables[reader.text()] = reader.data();
+    const isUnset = reader.bytes[reader.skip(3)] === 2;
+    variables[reader.text()] = isUnset ? null : reader.data();
   }
   return variables;
 }

@@ -14,7 +14,7 @@ function converse(chunks: Buffer[], respond: Responder = echo) {
   const writes: Buffer[] = [];
   const closes: (string | undefined)[] = [];
   const session = new Session(
-    { send: (bytes) => writes.push(bytes), close: (fault) => closes.push(fault) },
+    { send: (bytes) => writes.push(bytes), warn() {}, close: (fault) => closes.push(fault) },
     respond,
   );
   for (const chunk of chunks) session.receive(chunk);
@@ -147,6 +147,29 @@ describe('a responder', () => {
     const { replies } = converse(slowThenQuick, slowly(Promise.resolve(ALLOW)));
     await vi.waitFor(() => expect(replies().map(({ stream }) => stream)).toEqual([0, 2, 1]));
   });
+
+  test.each(['at once', 'late'])(
+    'that answers %s with more than a frame holds loses its last variables',
+    async (when) => {
+      // With a page of 211 bytes, the ACK has exactly 256.
+      const answerWith = (size) => setVariables({ remediation: 'ban', gone: null, page: 'x'.repeat(size) });
+      for (const [size, kept] of [
+        [211, ['page']],
+        [212, []],
+        [70_000, []],
+      ]) {
+        const respond = () => (when === 'late' ? Promise.resolve(answerWith(size)) : answerWith(size));
+        const { replies, closes } = converse(
+          [hello({ 'max-frame-size': 256 }), notify(1, message('m'))],
+          respond,
+        );
+        await vi.waitFor(() =>
+          expect(Object.keys(replies()[1].values)).toEqual(['remediation', 'gone', ...kept]),
+        );
+        expect(closes).toEqual([]);
+      }
+    },
+  );
 
   test('that answers after the end is not heard', async () => {
     const answer = Promise.resolve(ALLOW);

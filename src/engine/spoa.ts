@@ -1,0 +1,92 @@
+import { dirname, resolve } from 'node:path';
+import { fixedAgentSettingsOf } from '../config/remediation-schema.js';
+import { VERSION } from '../config/shipped.js';
+import { loadSpoaFile, type SpoaSettings } from '../config/spoa-file.js';
+import { createLogger, type Logger, type LogLevel } from '../text/logger.js';
+import { describeError } from '../text/user-error.js';
+import type { Clock } from '../time/clock.js';
+import { coalesced } from '../time/coalesced.js';
+import { rethrow } from '../yaml/documents.js';
+import { HaproxyService } from './haproxy-service.js';
+import type { Lifetime } from './lifetime.js';
+import { daemonLog } from './logging.js';
+import { serveMetrics } from './metrics-server.js';
+
+export interface SpoaParts {
+  /** From a flag, which counts for more than the file. */
+  level: LogLevel | undefined;
+  lifetime: Lifetime;
+  clock: Clock;
+}
+
+/** The HAProxy agent by itself, run from the file of CrowdSec's SPOA bouncer. It has no database and one thread. */
+export class Spoa {
+  /** Leaves all as it is if anything is broken. */
+  readonly reload = coalesced(() => this.reloadOnce());
+  private readonly logger: Logger;
+  private readonly initial: SpoaSettings;
+  private settings: SpoaSettings;
+  private service: HaproxyService | undefined;
+
+  constructor(
+    private readonly file: string,
+    private readonly parts: SpoaParts,
+  ) {
+    // How to log is itself in the file.
+    const remarks: ['warn' | 'error', string][] = [];
+    this.settings = this.initial = loadSpoaFile(file, {
+      warn: (message) => remarks.push(['warn', message]),
+      onError: ({ message }) => remarks.push(['error', message]),
+    });
+    const write = daemonLog(this.settings.log_format, parts.clock);
+    this.logger = createLogger(() => parts.level ?? this.settings.log_level, write);
+    this.logger.info(`Weir ${VERSION} as an HAProxy agent, with ${file}`);
+    for (const [level, message] of remarks) this.logger[level](message);
+  }
+
+  async start(): Promise<void> {
+    const { settings, logger } = this;
+    const { lifetime, clock } = this.parts;
+    const service = await HaproxyService.start(settings, {
+      local: undefined,
+      dataFolder: dirname(resolve(this.file)),
+      hasMetrics: settings.prometheus.enabled,
+      lifetime,
+      clock,
+      logger,
+    });
+    this.service = service;
+    if (settings.prometheus.enabled) {
+      try {
+        const listener = await serveMetrics(settings, [() => service.reportMetrics()]);
+        lifetime.defer(() => listener.close());
+        logger.info(`metrics on http://${listener.address}/metrics`);
+      } catch (error) {
+        logger.warn(`no metrics: ${describeError(error)}`);
+      }
+    }
+    logger.info('ready');
+  }
+
+  private async reloadOnce(): Promise<void> {
+    const { logger } = this;
+    try {
+      const settings = loadSpoaFile(this.file, { warn: logger.warn, onError: rethrow });
+      (await this.service?.prepare(settings))?.();
+      this.settings = settings;
+    } catch (error) {
+      logger.error(`not reloaded, so the old configuration stays:\n${describeError(error)}`);
+      return;
+    }
+    const fixedOf = (settings: SpoaSettings): Record<string, unknown> => ({
+      ...fixedAgentSettingsOf(settings),
+      prometheus: settings.prometheus,
+      log_format: settings.log_format,
+    });
+    const [before, after] = [fixedOf(this.initial), fixedOf(this.settings)];
+    for (const name of Object.keys(before))
+      if (JSON.stringify(before[name]) !== JSON.stringify(after[name]))
+        logger.warn(`the change to ${name} takes a restart`);
+    logger.info('reloaded');
+  }
+}
