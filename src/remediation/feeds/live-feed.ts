@@ -54,7 +54,8 @@ interface Subject {
 
 /** Asks an API about each address. While that is away, what it said last holds until the decisions run out. */
 export class LiveFeed implements Feed {
-  private readonly lookups = new Map<string, Promise<Grounds[]>>();
+  private readonly lookups = new Map<string, Promise<Decision[]>>();
+  private readonly writes = new Set<Promise<void>>();
   private readonly questions = new Set<AbortController>();
   /** The cache goes by address. These speak for the neighbours that nobody asked about before an outage. */
   private ranges = new DecisionIndex();
@@ -89,7 +90,13 @@ export class LiveFeed implements Feed {
     ).flat();
   }
 
+  /** Resolves once the answers so far are in the cache. */
+  settle(): Promise<unknown> {
+    return Promise.all(this.writes);
+  }
+
   async clear(): Promise<void> {
+    await this.settle();
     this.ranges = new DecisionIndex();
     await this.parts.cache.clear();
   }
@@ -98,26 +105,30 @@ export class LiveFeed implements Feed {
     return this.parts.clock.now().millis;
   }
 
-  private about(subject: Subject): Promise<Grounds[]> {
+  private about(subject: Subject): Promise<Decision[]> {
     const running = this.lookups.get(subject.key);
-    if (running) return running;
+    if (running) return running.then((decisions) => this.inForce(decisions));
     let cached: Decision[] = [];
-    const known = (): Grounds[] => [
-      ...this.inForce(cached),
-      ...(subject.address ? this.ranges.groundsAgainst(subject.address, this.now) : []),
-    ];
+    const known = (): Decision[] =>
+      this.inForce([...cached, ...(subject.address ? this.ranges.covering(networkOf(subject.address)) : [])]);
     let writing = Promise.resolve();
-    const lookUp = async (): Promise<Grounds[]> => {
+    const lookUp = async (): Promise<Decision[]> => {
       try {
         const old = await this.read(subject.key);
         cached = old?.decisions ?? [];
         if (old && old.freshUntil > this.now) return this.inForce(cached);
         const decisions = await this.ask(subject);
-        if (decisions) writing = this.write(subject.key, decisions);
+        if (decisions) {
+          writing = this.write(subject.key, decisions);
+          this.writes.add(writing);
+        }
         return decisions ?? known();
       } finally {
         // The answer does not wait for the cache, and stands in for it until it is written.
-        void writing.then(() => this.lookups.delete(subject.key));
+        void writing.then(() => {
+          this.writes.delete(writing);
+          this.lookups.delete(subject.key);
+        });
       }
     };
     const lookup = within(this.settings.waitMillis, lookUp(), known);
@@ -165,7 +176,7 @@ export class LiveFeed implements Feed {
 
   /** A cache that hangs leaves half of the wait to the API. */
   private read(key: string): Promise<Answer | undefined> {
-    const reading = this.parts.cache.get(key).then(answerIn, (error) => void this.cacheOutage.failed(error));
+    const reading = this.parts.cache.get(key).then(answerIn, (error) => this.lostCache(error));
     return within(this.settings.waitMillis / 2, reading, () => undefined);
   }
 
@@ -177,8 +188,12 @@ export class LiveFeed implements Feed {
     const text = JSON.stringify([freshUntil, ...decisions.map(rowOf)]);
     await this.parts.cache.set(key, text, Math.min(keptUntil - now, MAX_KEPT_MILLIS)).then(
       () => this.cacheOutage.ended(),
-      (error) => this.cacheOutage.failed(error),
+      (error) => this.lostCache(error),
     );
+  }
+
+  private lostCache(error: unknown): undefined {
+    if (!this.parts.signal.aborted) this.cacheOutage.failed(error);
   }
 }
 

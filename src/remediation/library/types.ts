@@ -1,0 +1,101 @@
+/** A number with a unit, or several: `200ms`, `90s`, `1h30m`. */
+export type Duration = string;
+
+/** Processes with the same place and `namespace`, by default `weir`, share what they know. */
+export type CacheOptions =
+  | { type: 'memory' }
+  | { type: 'disk'; path: string; namespace?: string }
+  | { type: 'redis'; url: string; namespace?: string }
+  | { type: 'memcached'; url: string; namespace?: string };
+
+export interface CentralOptions {
+  url: string;
+  login: string;
+  password: string;
+  /** Those by which the service chooses its decisions. */
+  scenarios?: readonly string[];
+  /** Whether to pull the community's bans. By default true. */
+  community?: boolean;
+  /** Whether to pull the subscribed blocklists. By default true. */
+  blocklists?: boolean;
+}
+
+/** `console`, pino and winston all fit. */
+export interface BouncerLogger {
+  info(message: string): void;
+  warn(message: string): void;
+}
+
+/** The keys have the names that CrowdSec's bouncers give them. */
+export interface BouncerOptions {
+  /** The local API of a Weir or a CrowdSec: a URL, or the path of a socket. */
+  api_url?: string | undefined;
+  /** From `weir bouncers add`. */
+  api_key?: string | undefined;
+  /** A client certificate, in place of `api_key`. */
+  cert_path?: string;
+  key_path?: string;
+  ca_cert_path?: string;
+  insecure_skip_verify?: boolean;
+  origins?: readonly string[];
+  scenarios_containing?: readonly string[];
+  scenarios_not_containing?: readonly string[];
+  /** A central API, in place of `api_url`. With neither, the bouncer only looks up in a cache that another fills. */
+  central?: CentralOptions;
+  /** By default true: all decisions are pulled ahead. If false, the API is asked about each address. */
+  stream_mode?: boolean;
+  /** Between pulls. By default `10s`, and `2h` for a central API. */
+  update_frequency?: Duration;
+  /** Whether to start without decisions if none can be had. By default false. */
+  retry_initial_connect?: boolean;
+  /** In live mode, how long an answer without decisions is believed. By default `60s`. */
+  clean_ip_cache_duration?: Duration;
+  /** In live mode, how long an answer with decisions is believed. By default `120s`. */
+  bad_ip_cache_duration?: Duration;
+  /** How long a lookup waits for the API or the cache before it goes by what is known. By default `200ms`. */
+  lookup_timeout?: Duration;
+  /** By default in memory. */
+  cache?: CacheOptions;
+  /** Changes or adds to allow 0, unknown 1, captcha 10 and ban 20. */
+  remediation_weights?: Readonly<Record<string, number>>;
+  /** Heaviest first. It takes the place of the usual weights. */
+  ordered_remediations?: readonly string[];
+  /** What a remediation without a weight becomes. */
+  fallback_remediation?: string;
+  /** The harshest answer: `ban` if normal, `captcha` if flex, `allow` if disabled. By default there is no cap. */
+  bouncing_level?: 'normal_bouncing' | 'flex_bouncing' | 'bouncing_disabled';
+  /** A MaxMind country or city database. Decisions on countries need one. */
+  geolocation?: { database_path: string };
+  /** By default, warnings go to the console. */
+  logger?: BouncerLogger;
+}
+
+export interface Verdict {
+  /** `allow`, `captcha`, `ban`, or a name of your own. */
+  readonly remediation: string;
+  /** That of the decision that won, such as `crowdsec` or `lists:scanners`; `clean` if there is none. */
+  readonly origin: string;
+  /** The ISO code, or empty if it is not known. */
+  readonly country: string;
+}
+
+export interface OriginCount {
+  readonly origin: string;
+  readonly remediation: string;
+  readonly count: number;
+}
+
+export interface Bouncer {
+  /** What to do with an IPv4 or IPv6 address. An API or cache that is away does not make it reject. */
+  check(address: string): Promise<Verdict>;
+  /** Brings the decisions up to date now, and counts those that came and went. Live mode has none to pull. */
+  refresh(): Promise<{ added: number; deleted: number }>;
+  /** Forgets all decisions, for every process that shares the cache, until the next pull or question. */
+  clear(): Promise<void>;
+  /** Frees what has run out, and returns how many entries that was. Lookups pass over those anyway. */
+  prune(): Promise<number>;
+  /** The checks of this bouncer so far, by origin and remediation. */
+  counts(): OriginCount[];
+  /** Ends the pulls and connections. A process can exit without it. */
+  close(): Promise<void>;
+}
