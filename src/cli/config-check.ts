@@ -1,6 +1,7 @@
 import { Certificates, tlsOptionsOf } from '../api/access/certificates.js';
 import { remoteApiOf } from '../config/credentials.js';
 import { describeSetup, loadSetup } from '../engine/agent/setup.js';
+import { scriptFaults } from '../engine/scripts/script-service.js';
 import { counted } from '../text/terminal.js';
 import type { Invocation } from './invocation.js';
 
@@ -18,8 +19,8 @@ export async function checkConfig(invocation: Invocation): Promise<void> {
     const obstacle = await definition.source.obstacle?.();
     if (obstacle) logger.warn(`${definition.place}: ${obstacle}`);
   }
-  for (const fault of setup.faults) logger.error(fault.message);
-  if (setup.faults.length > 0)
-    invocation.fail(`the configuration has ${counted(setup.faults.length, 'fault')}`);
+  const faults = [...setup.faults.map(({ message }) => message), ...scriptFaults(config)];
+  for (const fault of faults) logger.error(fault);
+  if (faults.length > 0) invocation.fail(`the configuration has ${counted(faults.length, 'fault')}`);
   else logger.info(`the configuration is good: ${describeSetup(setup)}`);
 }

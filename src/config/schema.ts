@@ -15,6 +15,7 @@ import {
 } from '../yaml/schema.js';
 import { blocklistsSchema } from './blocklist-schema.js';
 import { remediationSchema } from './remediation-schema.js';
+import { scriptsSchema } from './script-schema.js';
 
 const MINUTE = 60_000;
 const DAY = 1440 * MINUTE;
@@ -184,6 +185,7 @@ export const configSchema = section({
   plugin_config: section({ user: optionalText, group: optionalText }).prefault({}),
   cscli: cscli.prefault({}),
   remediation: remediationSchema.optional(),
+  scripts: scriptsSchema,
   blocklists: blocklistsSchema,
 });
 

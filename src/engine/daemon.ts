@@ -3,7 +3,7 @@ import { fixedAgentSettingsOf } from '../config/remediation-schema.js';
 import { VERSION } from '../config/shipped.js';
 import { Metrics } from '../metrics/metrics.js';
 import { createLogger, type Logger, type LogWriter } from '../text/logger.js';
-import { describeError } from '../text/user-error.js';
+import { describeError, UserError } from '../text/user-error.js';
 import { systemClock as clock } from '../time/clock.js';
 import { coalesced } from '../time/coalesced.js';
 import type { AgentThread } from './agent/agent-thread.js';
@@ -11,6 +11,7 @@ import type { DecisionService } from './decision-service.js';
 import type { HaproxyService } from './haproxy-service.js';
 import { Lifetime } from './lifetime.js';
 import { reportMainMetrics, serveMetrics } from './metrics-server.js';
+import { ScriptService, scriptFaults } from './scripts/script-service.js';
 import type { StoreThread } from './store-thread.js';
 import { startThread } from './threads.js';
 
@@ -37,7 +38,7 @@ function fixedSettingsOf({
 
 /**
  * Three threads: this one answers HAProxy and the API from memory, one does the work of the store for it,
- * and one reads logs.
+ * and one reads logs. Scripts are run by a process of their own.
  */
 export class Daemon {
   /** Rejects if a thread dies. */
@@ -47,6 +48,7 @@ export class Daemon {
   private readonly lifetime = new Lifetime();
   private readonly logger: Logger;
   private readonly initial: Config;
+  private readonly scripts: ScriptService;
   private config: Config;
   private die!: (error: unknown) => void;
   private hasLostThread = false;
@@ -66,6 +68,7 @@ export class Daemon {
         reject(error);
       };
     });
+    this.scripts = new ScriptService(writeLog, this.die);
   }
 
   async start(): Promise<void> {
@@ -89,6 +92,9 @@ export class Daemon {
       });
     }
     this.haproxy = await this.startHaproxyAgent();
+    for (const fault of scriptFaults(config)) logger.error(fault);
+    lifetime.defer(() => this.scripts.stop());
+    await this.scripts.apply(config);
     if (agent) lifetime.defer(() => agent.stop());
     await agent?.start(config);
     this.agent = agent;
@@ -136,6 +142,7 @@ export class Daemon {
         reportOwn,
         async () => (await this.haproxy?.reportMetrics()) ?? '',
         async () => (await this.agent?.reportMetrics()) ?? '',
+        () => this.scripts.reportMetrics(),
       ]);
       this.lifetime.defer(() => listener.close());
       this.logger.info(`metrics on http://${listener.address}/metrics`);
@@ -148,11 +155,14 @@ export class Daemon {
     const { logger } = this;
     try {
       const config = this.loadConfig();
+      const faults = scriptFaults(config);
+      if (faults.length > 0) throw new UserError(faults.join('\n'));
       const apply = await this.service?.prepare(config);
       const applyToHaproxy = config.remediation && (await this.haproxy?.prepare(config.remediation));
       await this.agent?.reload(config);
       await apply?.();
       applyToHaproxy?.();
+      await this.scripts.apply(config);
       this.config = config;
     } catch (error) {
       logger.error(`not reloaded, so the old configuration and rules stay:\n${describeError(error)}`);

@@ -3,6 +3,7 @@ import { counted } from '../../text/terminal.js';
 import { describeError } from '../../text/user-error.js';
 import { pause } from '../../time/pause.js';
 import { BouncerClient, type ClientParts } from './bouncer-client.js';
+import type { Change } from './feed.js';
 import { StreamReplica } from './stream-replica.js';
 
 const MAX_RETRY_MILLIS = 10_000;
@@ -20,12 +21,17 @@ export interface RemoteStream {
 
 /**
  * Resolves after the first pull. If that fails it rejects, unless `retry_initial_connect` is set: then the
- * replica starts empty, and the pull is repeated in the background.
+ * replica starts empty, and the pull is repeated in the background. `overhear` gets all that comes until
+ * it is filled, even the ends of decisions that the replica never held.
  */
-export async function openRemoteStream(settings: RemoteSettings, parts: ClientParts): Promise<RemoteStream> {
+export async function openRemoteStream(
+  settings: RemoteSettings,
+  parts: ClientParts,
+  overhear?: (changes: Change[]) => void,
+): Promise<RemoteStream> {
   const { clock, logger } = parts;
   const client = new BouncerClient(settings, parts);
-  const replica = new StreamReplica(client, clock, logger);
+  const replica = new StreamReplica({ address: client.address, pull }, clock, logger);
   const closing = new AbortController();
   const { signal } = closing;
   const pauseMillis = Math.max(settings.update_frequency, MIN_PAUSE_MILLIS);
@@ -34,6 +40,13 @@ export async function openRemoteStream(settings: RemoteSettings, parts: ClientPa
   const filled = new Promise<void>((resolve) => {
     announceFilled = resolve;
   });
+
+  async function* pull(isStartup: boolean, signal: AbortSignal): AsyncGenerator<Change[]> {
+    for await (const changes of client.pull(isStartup, signal)) {
+      if (!isFilled) overhear?.(changes);
+      yield changes;
+    }
+  }
 
   async function fill(): Promise<void> {
     await replica.refresh(signal);
