@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { z } from 'zod';
 import { UserError } from '../../text/user-error.js';
 import { Duration } from '../../time/duration.js';
@@ -5,6 +6,7 @@ import { Duration } from '../../time/duration.js';
 const MAX_DURATION = '24h';
 
 export const name = z.string().min(1, 'must not be empty');
+export const file = name.refine(existsSync, 'there is no such file');
 
 /** A bare number is refused: it means seconds to CrowdSec's libraries, and milliseconds to Node's. */
 export function durationFrom(least: string, most = MAX_DURATION): z.ZodType<number, string> {
@@ -16,7 +18,7 @@ export function durationFrom(least: string, most = MAX_DURATION): z.ZodType<numb
     .refine((millis) => millis >= millisOf(least) && millis <= millisOf(most), error);
 }
 
-/** Throws one error with a line for each fault. It repeats no value, which may be a secret. */
+/** Throws one error with a line for each fault. */
 export function readOptions<T extends z.ZodType>(caller: string, schema: T, options: unknown): z.output<T> {
   const { data, error } = schema.safeParse(options);
   if (!error) return data;

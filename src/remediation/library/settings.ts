@@ -1,9 +1,8 @@
-import { existsSync } from 'node:fs';
 import { z } from 'zod';
 import { isApiUrl } from '../../config/credentials.js';
 import { section } from '../../yaml/schema.js';
 import { Ranking } from '../ranking.js';
-import { durationFrom, name, readOptions } from './option-reader.js';
+import { durationFrom, file, name, readOptions } from './option-reader.js';
 import type { BouncerLogger, BouncerOptions } from './types.js';
 
 const MIN_CENTRAL_MILLIS = 600_000;
@@ -18,7 +17,6 @@ const LOCAL_KEYS = [
 
 const names = z.array(name).readonly().optional();
 const apiUrl = z.string().refine(isApiUrl, 'expected an http or https URL, or the path of a socket');
-const file = name.refine(existsSync, 'there is no such file');
 const namespace = z
   .string()
   .regex(/^[\w-]{1,64}$/, 'expected up to 64 letters, digits, "-" and "_"')

@@ -99,3 +99,28 @@ export interface Bouncer {
   /** Ends the pulls and connections. A process can exit without it. */
   close(): Promise<void>;
 }
+
+export interface CaptchaOptions {
+  /** By default `pow`, a proof of work that needs no account. With `none`, the application gets the request. */
+  provider?: 'pow' | 'hcaptcha' | 'recaptcha' | 'turnstile' | 'none';
+  site_key?: string | undefined;
+  secret_key?: string | undefined;
+  /** 32 bytes or more. Without one, a solved captcha counts only in this process, and until it ends. */
+  signing_key?: string | undefined;
+  /** Of the proof of work, from 1 to 26. Each step doubles the work. */
+  difficulty?: number;
+  /** How long a solved captcha counts. By default `24h`. */
+  passed_ttl?: Duration;
+  /** A page of your own. */
+  template_path?: string;
+  /** In place of the provider's own addresses. */
+  script_url?: string;
+  verify_url?: string;
+}
+
+export interface MiddlewareOptions {
+  /** The addresses and ranges whose `X-Forwarded-For` is believed. By default none. */
+  trusted_proxies?: readonly string[];
+  ban?: { contact_us_url?: string; template_path?: string };
+  captcha?: CaptchaOptions;
+}
