@@ -7,6 +7,11 @@ type Definition = () => Promise<{ define(command: Command, wholeProgram: () => P
 const COMMANDS: [name: string, summary: string, load: Definition][] = [
   ['run', 'Run the daemon', () => import('./commands/run.js')],
   ['spoa', "Run the HAProxy agent alone, from the SPOA bouncer's file", () => import('./commands/spoa.js')],
+  [
+    'custom-bouncer',
+    "Run a script alone, from the custom bouncer's file",
+    () => import('./commands/custom-bouncer.js'),
+  ],
   ['replay', 'Find the attacks in old logs', () => import('./commands/replay.js')],
   ['explain', 'Show the path of a line through the parsers', () => import('./commands/explain.js')],
   ['decisions|decision', 'List, add, import and delete bans', () => import('./commands/decisions.js')],

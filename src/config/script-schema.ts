@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { z } from 'zod';
 import { filledText, flag, list, millis, oneOf, section, text, wholeNumber } from '../yaml/schema.js';
+import { checkLogin } from './remediation-schema.js';
 import { remoteKeys } from './remote-schema.js';
 
 const MAX_SCRIPTS = 32;
@@ -46,6 +47,7 @@ export interface ScriptSettings extends Given {
 export function completeScript<T extends Given>(given: T, context: z.RefinementCtx): T & ScriptSettings {
   const { builtin, bin_path: path } = given;
   if ((builtin === undefined) === (path === undefined)) context.addIssue('give either bin_path or builtin');
+  checkLogin(given, context);
   return {
     ...given,
     name: given.name ?? builtin ?? basename(path ?? ''),

@@ -62,7 +62,8 @@ function withFlags(config: Config, flags: RunFlags, { level }: Invocation): Conf
   if (!flags.capi) server.online_client = undefined;
   if (level) config.common.log_level = server.log_level = level;
   const answersHaproxy = config.remediation?.enabled && config.remediation.api_url;
-  if (server.enable || config.crowdsec_service.enable || answersHaproxy) return config;
+  const runsScripts = config.scripts.some((script) => script.api_url);
+  if (server.enable || config.crowdsec_service.enable || answersHaproxy || runsScripts) return config;
   throw new UserError('both the API and the reading of logs are turned off, which leaves nothing to run');
 }
 

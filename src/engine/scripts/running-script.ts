@@ -26,7 +26,7 @@ export class RunningScript {
   private bouncer: ScriptBouncer | undefined;
   private joining: Promise<void> | undefined;
   private marking: NodeJS.Timeout | undefined;
-  private isStopped = false;
+  private stopping: Promise<Iterable<Decision>> | undefined;
 
   /** `inherited` is what `stop` gave for the script under its earlier settings. */
   constructor(
@@ -43,8 +43,12 @@ export class RunningScript {
   }
 
   /** Returns all that the script may hold. */
-  async stop(): Promise<Iterable<Decision>> {
-    this.isStopped = true;
+  stop(): Promise<Iterable<Decision>> {
+    this.stopping ??= this.windDown();
+    return this.stopping;
+  }
+
+  private async windDown(): Promise<Iterable<Decision>> {
     await this.joining?.catch(() => undefined);
     clearInterval(this.marking);
     await this.bouncer?.stop(this.marking && (() => this.markProgress()));
@@ -54,10 +58,10 @@ export class RunningScript {
 
   private async start(opening: Promise<ScriptFeed>): Promise<void> {
     const feed = await opening;
-    if (this.isStopped) return feed.close?.();
+    if (this.stopping) return feed.close?.();
     this.feed = feed;
     await feed.filled;
-    if (this.isStopped) return;
+    if (this.stopping) return;
     this.joining = this.join(feed);
     await this.joining;
   }
@@ -85,7 +89,7 @@ export class RunningScript {
 
   private fail(reason: string): void {
     this.hasFailed = true;
-    if (!this.isStopped) this.parts.fail(reason);
+    if (!this.stopping) this.parts.fail(reason);
   }
 }
 

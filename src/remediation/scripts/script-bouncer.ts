@@ -64,7 +64,7 @@ export class ScriptBouncer {
     inherited: Iterable<Decision> = [],
   ): Promise<ScriptBouncer> {
     const errors = new Complaints(parts.logger, parts.clock);
-    const launcher = await Launcher.open(commandOf(settings), (line) => errors.add(`it says: ${line}`));
+    const launcher = await Launcher.open(commandOf(settings), (line) => errors.add(`stderr: ${line}`));
     const bouncer = new ScriptBouncer(settings, replica, launcher, parts);
     bouncer.reconciler.suspect(inherited);
     bouncer.reconciler.suspect(bouncer.selection.all(parts.clock.now().millis));

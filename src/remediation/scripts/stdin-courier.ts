@@ -56,7 +56,7 @@ export class StdinCourier implements Courier {
       const trouble = `has taken no input for ${Duration.ofMillis(timeout)}`;
       // Unless the settings say so, there is no telling a slow script from one that hangs.
       if (settings.timeout) run.kill(trouble);
-      else logger.warn(`it ${trouble}`);
+      else logger.warn(`the script ${trouble}`);
     }, timeout);
     const text = calls.map((call) => lineOf(call, now)).join('');
     const error = await new Promise((resolve) => run.input?.write(text, resolve));
@@ -84,10 +84,10 @@ export class StdinCourier implements Courier {
       if (signal.aborted) return;
       const end = fault ?? 'exited';
       if (settings.total_retries !== ENDLESS && starts >= settings.total_retries)
-        return giveUp(`it ${end}, and total_retries allows only ${counted(starts, 'start')}`);
+        return giveUp(`the script ${end}, and total_retries allows only ${counted(starts, 'start')}`);
       quickEnds = clock.now().millis - startedAt < MINUTE ? quickEnds + 1 : 1;
       const delay = retryMillis(quickEnds, MINUTE);
-      logger.warn(`it ${end}, and is started again in ${Duration.ofMillis(delay)}`);
+      logger.warn(`the script ${end}, and is started again in ${Duration.ofMillis(delay)}`);
       await pause(delay, signal);
     }
   }
