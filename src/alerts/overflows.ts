@@ -13,10 +13,12 @@ export interface AlertSettings {
 
 /** One alert for each source of a full bucket. Undefined if its events name nobody. */
 export function describeOverflow(
-  { scenario, bucket, at }: FullBucket,
+  { bucket, at }: FullBucket,
+  events: Event[],
   settings: AlertSettings,
 ): Overflow | undefined {
-  const sources = sourcesOf(scenario, bucket.queue);
+  const { scenario } = bucket;
+  const sources = sourcesOf(scenario, events);
   if (sources.size === 0) return undefined;
   const { name, spec } = scenario;
   const who = sources.size === 1 ? [...sources.keys()][0] : `${sources.size} sources`;
@@ -32,8 +34,8 @@ export function describeOverflow(
     capacity: spec.capacity,
     leakSpeed: String(spec.leakspeed ?? '0s'),
     eventsCount: bucket.count,
-    events: bucket.queue.map(summarize),
-    context: settings.context.collect(bucket.queue),
+    events: events.map(summarize),
+    context: settings.context.collect(events),
     remediation: scenario.remediation,
     simulated: isSimulated(settings.simulation, name),
   };
@@ -44,8 +46,16 @@ export function describeOverflow(
 function summarize({ meta, marshaledTime, time }: Event): AlertEvent {
   return {
     timestamp: marshaledTime || time.toRfc3339(),
-    meta: Object.keys(meta)
-      .sort(compareBytes)
-      .map((key) => ({ key, value: meta[key] ?? '' })),
+    meta: inOrder(Object.keys(meta)).map((key) => ({ key, value: meta[key] ?? '' })),
   };
+}
+
+let lastOrder = { keys: [] as string[], sorted: [] as string[] };
+
+/** One event's keys are mostly those of the event before it. */
+function inOrder(keys: string[]): string[] {
+  const known = lastOrder.keys;
+  if (keys.length !== known.length || keys.some((key, i) => key !== known[i]))
+    lastOrder = { keys, sorted: keys.toSorted(compareBytes) };
+  return lastOrder.sorted;
 }

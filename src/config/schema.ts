@@ -17,6 +17,7 @@ import { blocklistsSchema } from './blocklist-schema.js';
 import { remediationSchema } from './remediation-schema.js';
 import { scriptsSchema } from './script-schema.js';
 
+export const MAX_WORKERS = 64;
 const MINUTE = 60_000;
 const DAY = 1440 * MINUTE;
 
@@ -59,6 +60,8 @@ const service = section({
     negative_ttl: millis.default(5 * MINUTE),
     size: wholeNumber(1, 10_000_000).default(16_384),
   }).prefault({}),
+  workers: wholeNumber(1, MAX_WORKERS).optional(),
+  max_buckets: wholeNumber(1, 16_000_000).optional(),
   parser_routines: ignored,
   buckets_routines: ignored,
   output_routines: ignored,

@@ -3,21 +3,17 @@ import type { Line } from '../model/line.js';
 import type { ParseObserver } from '../parsers/node.js';
 import { Event, type Overflow } from '../rules/event.js';
 import { type Blackhole, Blackholes } from '../scenarios/blackholes.js';
+import { lineOf } from '../scenarios/bucket.js';
 import { type BucketObserver, BucketSet, type FullBucket } from '../scenarios/bucket-set.js';
 import { BucketView, QueueView } from '../scenarios/bucket-types.js';
-import { type Match, matchScenarios } from '../scenarios/matching.js';
+import type { Match } from '../scenarios/matching.js';
 import type { Time } from '../time/time.js';
+import { type Examination, Examiner, type Findings } from './examiner.js';
 import type { RuleSet } from './rule-set.js';
 
 /** How often an overflow may cause another through `reprocess`. Without a limit, two scenarios could loop. */
 export const MAX_REPROCESS_DEPTH = 4;
 const MIN_EVENTS_BETWEEN_SWEEPS = 50_000;
-
-/** A line after the parsers and the scenarios' filters. Nothing has been counted yet. */
-export interface Examination {
-  readonly event: Event;
-  readonly matches: readonly Match[];
-}
 
 /** An overflow on its way through the postoverflows. */
 export interface RaisedOverflow {
@@ -43,6 +39,7 @@ export class Detector {
   readonly blackholes: Blackholes;
   /** The overflows that wait for a lookup. */
   readonly waiting = new Map<RaisedOverflow, Promise<void>>();
+  private readonly examiner: Examiner;
   private lastDelivery: Promise<void> = Promise.resolve();
   private earliestSinceSweep: Time | undefined;
   private eventsSinceSweep = 0;
@@ -51,26 +48,23 @@ export class Detector {
     readonly rules: RuleSet,
     private readonly options: DetectorOptions,
   ) {
-    this.buckets = new BucketSet(options.buckets);
+    this.examiner = new Examiner(rules, options.parsing);
+    const { recall } = this.examiner;
+    this.buckets = new BucketSet({ recall, observe: options.buckets, maxBuckets: rules.maxBuckets });
     this.blackholes = new Blackholes(options.blackholes);
   }
 
   /** A promise only if a rule had to look something up. */
   examine(line: Line): Examination | Promise<Examination> {
-    const { environment, parsers, scenarios } = this.rules;
-    return environment.lookups.settle(() => {
-      const event = new Event(line);
-      const counts = parsers.run(event, this.options.parsing) && event.whitelistReason === undefined;
-      return { event, matches: counts ? matchScenarios(scenarios, event) : [] };
-    });
+    return this.examiner.examine(line);
   }
 
   /** Pours a line at `time`. Without a time only triggers take it: nothing else can be measured. */
-  count({ event, matches }: Examination, time: Time | undefined): void {
-    if (time && event.parsedDate?.isReadable !== false) this.advance(time, event.line.isBacklog);
-    for (let repeat = event.line.repeats ?? 1; repeat > 0; repeat--) {
+  count({ line, loggedAt, matches }: Findings, time: Time | undefined): void {
+    if (time && loggedAt !== null) this.advance(time, line.isBacklog);
+    for (let repeat = line.repeats ?? 1; repeat > 0; repeat--) {
       for (const match of matches) {
-        if (time || match.scenario.spec.type === 'trigger') this.pour(match, time ?? event.line.readAt, 0);
+        if (time || match.scenario.spec.type === 'trigger') this.pour(match, time ?? line.readAt, 0);
         else if (this.rules.environment.keepsQuirks) this.buckets.showUndated(match);
       }
     }
@@ -114,15 +108,16 @@ export class Detector {
 
   private pour(match: Match, time: Time, depth: number): void {
     const full = this.buckets.pour(match, time);
-    if (full) this.overflow(full, match.event.line.isBacklog, depth);
+    if (full) this.overflow(full, lineOf(match.trace).isBacklog, depth);
   }
 
   private overflow(full: FullBucket, isBacklog: boolean, depth: number): void {
     if (this.blackholes.swallows(full)) return;
-    const { scenario, bucket, at } = full;
-    const overflow = describeOverflow(full, this.rules);
-    const queue = new QueueView(bucket, scenario);
-    if (overflow && scenario.overflowFilter?.(queue, overflow, new BucketView(queue, at)) === false) return;
+    const { bucket, at } = full;
+    const overflow = describeOverflow(full, this.buckets.eventsOf(bucket), this.rules);
+    const queue = new QueueView(bucket);
+    if (overflow && bucket.scenario.overflowFilter?.(queue, overflow, new BucketView(queue, at)) === false)
+      return;
     this.blackholes.arm(full);
     if (overflow) this.raise({ overflow, at, isBacklog, depth });
   }
@@ -132,9 +127,9 @@ export class Detector {
     overflow.whitelisted = event.whitelistReason !== undefined;
     this.options.onOverflow(overflow, event);
     if (!overflow.reprocess || overflow.whitelisted || depth >= MAX_REPROCESS_DEPTH) return;
-    const { environment, scenarios } = this.rules;
+    const { environment } = this.rules;
     const time = environment.keepsQuirks ? environment.clock.now() : at;
-    for (const match of matchScenarios(scenarios, event)) this.pour(match, time, depth + 1);
+    for (const match of this.examiner.matchesOf(event)) this.pour(match, time, depth + 1);
   }
 
   /** Logs can jump back in time, so only what is stale for every recent event is freed. */

@@ -58,6 +58,7 @@ function fieldsOf(event: Event): Map<string, string> {
 }
 
 class Tracer implements ParseObserver {
+  readonly seesAllNodes = true;
   /** The steps so far at each depth whose parent has not ended yet. */
   readonly open: Step[][] = [];
   readonly misses: { node: ParserNode; grok: Grok; text: string }[] = [];

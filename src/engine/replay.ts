@@ -6,8 +6,8 @@ import type { Alert } from '../model/alert.js';
 import type { Line } from '../model/line.js';
 import { UserError } from '../text/user-error.js';
 import type { Time } from '../time/time.js';
-import { readableTimeOf } from './agent/log-clocks.js';
-import { Detector, type Examination } from './detector.js';
+import { Detector } from './detector.js';
+import type { Findings } from './examiner.js';
 import type { RuleSet } from './rule-set.js';
 import { SAMPLE_LINES } from './type-advice.js';
 
@@ -25,7 +25,7 @@ interface Lane {
   lines: Line[];
   at: number;
   batches: AsyncIterator<Line[]>;
-  next?: { examination: Examination; time: Time };
+  next?: { examination: Findings; time: Time };
 }
 
 /** Runs old logs through the rules once, on the logs' own time. Several logs are merged by their timestamps. */
@@ -111,20 +111,19 @@ export class Replay {
   }
 
   /** Whether the line has a date, and so must wait for its turn. */
-  private offer(lane: Lane, examination: Examination): boolean {
-    const { event, matches } = examination;
-    this.onLine?.(event.line);
-    if (this.lines.read++ < SAMPLE_LINES) this.sample.push(event.line);
-    this.lines[event.passedAllStages ? 'parsed' : 'unparsed']++;
-    if (event.passedAllStages && event.whitelistReason !== undefined) this.lines.whitelisted++;
-    const time = readableTimeOf(event);
+  private offer(lane: Lane, examination: Findings): boolean {
+    const { line, verdict, loggedAt: time, matches } = examination;
+    this.onLine?.(line);
+    if (this.lines.read++ < SAMPLE_LINES) this.sample.push(line);
+    this.lines[verdict === 'unparsed' ? 'unparsed' : 'parsed']++;
+    if (verdict === 'whitelisted') this.lines.whitelisted++;
     if (time) {
       lane.next = { examination, time };
     } else if (matches.length > 0) {
       this.undated++;
       this.detector.count(examination, undefined);
     }
-    return time !== undefined;
+    return Boolean(time);
   }
 }
 

@@ -5,6 +5,7 @@ import type { Config } from '../config/config.js';
 import { shippedPath } from '../config/shipped.js';
 import { GrokLibrary } from '../parsers/grok.js';
 import { Stages } from '../parsers/stages.js';
+import type { Dispatch } from '../rules/dispatch.js';
 import { Environment, type EnvironmentOptions } from '../rules/environment.js';
 import { loadScenarios, type Scenario } from '../scenarios/scenario.js';
 import { listFolder } from '../text/text-file.js';
@@ -18,7 +19,10 @@ export interface RuleSet extends AlertSettings {
   hasBuiltInRules: boolean;
   parsers: Stages;
   scenarios: Scenario[];
+  /** Of the scenarios' filters. It is built on first use. */
+  dispatch(): Dispatch;
   postoverflows: Stages;
+  maxBuckets?: number;
   /** Why each broken rule was left out. */
   faults: UserError[];
 }
@@ -32,11 +36,18 @@ export function loadRules(plan: RulePlan, environment: Environment, maxContextBy
   }
   const context = new AlertContext(environment, maxContextBytes);
   for (const { path, shape } of plan.contexts) context.load(path, shape, onError);
+  const parsers = new Stages(environment, base.copy()).load(plan.parsers, onError);
+  const scenarios = loadScenarios(plan.scenarios, plan.versions, environment, onError);
+  let dispatch: Dispatch | undefined;
   return {
     environment,
     hasBuiltInRules: plan.hasBuiltInRules ?? false,
-    parsers: new Stages(environment, base.copy()).load(plan.parsers, onError),
-    scenarios: loadScenarios(plan.scenarios, plan.versions, environment, onError),
+    parsers,
+    scenarios,
+    dispatch() {
+      dispatch ??= environment.dispatchOf(scenarios.map(({ spec }) => spec.filter));
+      return dispatch;
+    },
     postoverflows: new Stages(environment, base).load(plan.postoverflows, onError),
     context,
     // Not a fault to pass over: without this file, scenarios meant to be simulated would ban.
@@ -56,5 +67,6 @@ export function environmentFor(
 
 export function loadConfiguredRules(config: Config, surroundings: Surroundings): RuleSet {
   const maxContextBytes = config.crowdsec_service.console_context_value_length || undefined;
-  return loadRules(planRules(config.paths), environmentFor(config, surroundings), maxContextBytes);
+  const rules = loadRules(planRules(config.paths), environmentFor(config, surroundings), maxContextBytes);
+  return { ...rules, maxBuckets: config.crowdsec_service.max_buckets };
 }

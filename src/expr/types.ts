@@ -22,6 +22,8 @@ export interface Callable {
   readonly parameters: readonly Type[];
   readonly result: Type | ((argumentTypes: Type[]) => Type);
   readonly run: (...values: never[]) => unknown;
+  /** A `pure` one depends on its arguments alone, and a `steady` one also on data files. Neither changes anything. */
+  readonly nature?: 'pure' | 'steady';
 }
 
 export type Functions = Readonly<Record<string, Callable>>;
@@ -33,6 +35,12 @@ export function fn<const P extends readonly Type[], R>(
   run: (...values: Arguments<P>) => NoInfer<R>,
 ): Callable {
   return { parameters, result, run: run as Callable['run'] };
+}
+
+export function ofNature(nature: Callable['nature'], functions: Functions): Functions {
+  return Object.fromEntries(
+    Object.entries(functions).map(([name, callable]) => [name, { ...callable, nature }]),
+  );
 }
 
 function checked<T>(kind: Kind, name: string, convert: (value: Value) => T | undefined): Type<T> {

@@ -2,6 +2,7 @@ import type { Event } from '../rules/event.js';
 import type { YamlDocument } from '../yaml/documents.js';
 import type { Place } from '../yaml/place.js';
 import { validate } from '../yaml/schema.js';
+import { captureWriter } from './field-writers.js';
 import type { GrokLibrary } from './grok.js';
 import type { GrokStep, ParserNode } from './node.js';
 import { type GrokSpec, nodeSchema, type StashSpec } from './node-schema.js';
@@ -64,6 +65,7 @@ function compileGrokStep(spec: GrokSpec, place: Place, context: NodeContext): Gr
     environment.logger.debug(`${spot}: a grok that captures no field never succeeds`);
   return {
     grok,
+    keep: captureWriter(grok.fields),
     input: compileGrokInput(spec, place, context),
     statics: compileStatics(spec.statics, place.at('statics'), context),
   };

@@ -1,3 +1,4 @@
+import type { StringMap } from '../expr/values.js';
 import type { Event } from '../rules/event.js';
 import type { Place } from '../yaml/place.js';
 import type { Grok } from './grok.js';
@@ -8,6 +9,8 @@ export type Outcome = 'skipped' | 'failed' | 'succeeded';
 
 /** Follows an event through the nodes: for metrics, rule tests and `explain`. */
 export interface ParseObserver {
+  /** Without this, a node whose filter cannot be true may be passed over in silence. */
+  readonly seesAllNodes?: boolean;
   left(node: ParserNode, outcome: Outcome, event: Event): void;
   whitelistChecked?(node: ParserNode, hit: boolean, event: Event): void;
   grokFailed?(node: ParserNode, grok: Grok, text: string): void;
@@ -16,6 +19,7 @@ export interface ParseObserver {
 export interface GrokStep {
   grok: Grok;
   input(event: Event): string | undefined;
+  keep(parsed: StringMap, captures: string[]): void;
   statics(event: Event): void;
 }
 
@@ -77,7 +81,7 @@ function runGrok(
     observer?.grokFailed?.(node, step.grok, text);
     return false;
   }
-  for (let i = 0; i < fields.length; i++) event.parsed[fields[i] as string] = values[i];
+  step.keep(event.parsed, values);
   step.statics(event);
   return true;
 }

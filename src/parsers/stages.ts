@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import type { Dispatch } from '../rules/dispatch.js';
 import type { Environment } from '../rules/environment.js';
 import type { Event } from '../rules/event.js';
 import { checkFormat, inLoadOrder, type RuleFile } from '../rules/rule-files.js';
@@ -10,9 +11,13 @@ import { type ParseObserver, type ParserNode, runNode } from './node.js';
 import { compileNode, type NodeContext } from './node-compiler.js';
 import { DroppedEvent } from './statics.js';
 
+/** Fewer nodes are quicker to try in turn. */
+const MIN_NODES_TO_DISPATCH = 6;
+
 interface Stage {
   name: string;
   nodes: ParserNode[];
+  dispatch?: Dispatch;
 }
 
 /** The parsers, or the postoverflows: stages that an event must pass one after another. */
@@ -52,8 +57,9 @@ export class Stages {
     checkFormat(document);
     const node = compileNode(document, { stage, defaultName, depth: 0 }, this.context);
     const existing = this.stages[this.indexOf(stage)];
+    for (const other of this.stages) other.dispatch = undefined;
     if (existing) existing.nodes[position === 'first' ? 'unshift' : 'push'](node);
-    else this.stages.push({ name: stage, nodes: [node] });
+    else this.stages.push({ name: stage, nodes: [node], dispatch: undefined });
     this.stages.sort((a, b) => (a.name < b.name ? -1 : 1));
   }
 
@@ -63,13 +69,31 @@ export class Stages {
     try {
       for (const stage of this.stages) {
         if (event.stage !== stage.name) continue;
-        if (!runStage(stage, event, observer)) return false;
+        if (!this.runStage(stage, event, observer)) return false;
         event.passedAllStages = stage === this.stages.at(-1);
       }
     } catch (error) {
       if (!(error instanceof DroppedEvent)) throw error;
     }
     return event.passedAllStages;
+  }
+
+  private runStage(stage: Stage, event: Event, observer: ParseObserver | undefined): boolean {
+    const { name, nodes } = stage;
+    if (nodes.length >= MIN_NODES_TO_DISPATCH)
+      stage.dispatch ??= this.context.environment.dispatchOf(nodes.map(({ filterSource }) => filterSource));
+    const dispatch = observer?.seesAllNodes ? undefined : stage.dispatch;
+    let anySucceeded = false;
+    for (let at = 0; at < nodes.length; at++) {
+      // Asked anew each time, since any node that ran may have changed the event.
+      if (dispatch) at = dispatch.firstFrom(at, event);
+      const node = nodes[at];
+      if (!node) break;
+      const succeeded = runNode(node, event, observer);
+      anySucceeded ||= succeeded;
+      if ((succeeded && node.advance) || event.stage !== name) break;
+    }
+    return anySucceeded;
   }
 
   private indexOf(name: string): number {
@@ -80,14 +104,4 @@ export class Stages {
 /** CrowdSec passes over such a document, so an installation may hold one that was never meant to run. */
 function isAnonymous({ value }: YamlDocument): boolean {
   return isYamlMap(value) && !value.name && !value.description && !value.author;
-}
-
-function runStage({ name, nodes }: Stage, event: Event, observer: ParseObserver | undefined): boolean {
-  let anySucceeded = false;
-  for (const node of nodes) {
-    const succeeded = runNode(node, event, observer);
-    anySucceeded ||= succeeded;
-    if ((succeeded && node.advance) || event.stage !== name) break;
-  }
-  return anySucceeded;
 }

@@ -6,6 +6,7 @@ import type { Event } from '../rules/event.js';
 import { didYouMean } from '../text/spelling.js';
 import type { Place } from '../yaml/place.js';
 import type { Enricher } from './enrichers.js';
+import { type Assignment, assignmentWriter } from './field-writers.js';
 import type { StaticSpec } from './node-schema.js';
 import { mapSetter, type Setter, setSourceAddress, targetSetter } from './targets.js';
 
@@ -28,26 +29,26 @@ export function compileStatics(
   place: Place,
   context: StaticContext,
 ): (event: Event) => void {
-  const statics = specs.map((spec, i) => compileStatic(spec, place.at(i), context));
-  return (event) => {
-    for (const apply of statics) apply(event);
-  };
+  const assignments = specs.flatMap((spec, i) => compileStatic(spec, place.at(i), context) ?? []);
+  return assignments.length > 0 ? assignmentWriter(assignments) : doNothing;
 }
 
-function compileStatic(spec: StaticSpec, place: Place, context: StaticContext): (event: Event) => void {
-  const set = destination(spec, place, context);
+function doNothing(): void {}
+
+function compileStatic(spec: StaticSpec, place: Place, context: StaticContext): Assignment | undefined {
+  const to = destination(spec, place, context);
   const { value, expression, method } = spec;
   const takesEmpty = method === 'ParseDate';
-  if (value) return (event) => set(event, value);
+  if (value) return { to, value };
   if (!expression) {
     if (!method && value === undefined) place.fail('a static needs a value or an expression');
-    return (event) => (takesEmpty ? set(event, '') : undefined);
+    return takesEmpty ? { to, value: '' } : undefined;
   }
   const { environment } = context;
   const evaluate = environment.compile(expression, place.at('expression'));
+  const set = typeof to === 'function' ? to : mapSetter(to.map, to.key);
   let hasWarned = false;
-  return (event) => {
-    const result = evaluate(event);
+  const otherwise = (event: Event, result: Value | undefined): void => {
     if (result === undefined) return;
     const text =
       scalarText(result) ??
@@ -60,9 +61,14 @@ function compileStatic(spec: StaticSpec, place: Place, context: StaticContext): 
     }
     if (text !== '' || takesEmpty) set(event, text);
   };
+  return { to, evaluate, otherwise };
 }
 
-function destination(spec: StaticSpec, place: Place, { environment, enrichers }: StaticContext): Setter {
+function destination(
+  spec: StaticSpec,
+  place: Place,
+  { environment, enrichers }: StaticContext,
+): Assignment['to'] {
   // CrowdSec loads these two mistakes, and hub rules hold them.
   const inert = (message: string): Setter => {
     environment.logger.warn(`${place}: this static does nothing: ${message}`);
@@ -73,7 +79,7 @@ function destination(spec: StaticSpec, place: Place, { environment, enrichers }:
     return enrichers.get(method) ?? inert(`unknown method ${method}${didYouMean(method, enrichers.keys())}`);
   const setsAddress = !spec.parsed && (spec.meta === 'source_ip' || target?.endsWith('Meta.source_ip'));
   if (setsAddress && !environment.keepsQuirks) return setSourceAddress;
-  for (const map of ['parsed', 'meta', 'enriched'] as const) if (spec[map]) return mapSetter(map, spec[map]);
+  for (const map of ['parsed', 'meta', 'enriched'] as const) if (spec[map]) return { map, key: spec[map] };
   if (!target) return place.fail('a static needs one of method, parsed, meta, enriched, target');
   return targetSetter(target) ?? inert(`"${target}" is not a text field of the event`);
 }

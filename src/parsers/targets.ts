@@ -28,9 +28,19 @@ const SOURCE_FIELDS = {
 } satisfies Record<string, keyof Source>;
 
 const FIELDS = new Map<string, Setter>([
-  ['StrTime', (event, dateText) => void Object.assign(event, { dateText })],
+  [
+    'StrTime',
+    (event, text) => {
+      event.dateText = text;
+    },
+  ],
   ['StrTimeFormat', (event, dateLayout) => void Object.assign(event, { dateLayout })],
-  ['MarshaledTime', (event, marshaledTime) => void Object.assign(event, { marshaledTime })],
+  [
+    'MarshaledTime',
+    (event, text) => {
+      event.marshaledTime = text;
+    },
+  ],
   ['Stage', (event, stage) => void Object.assign(event, { stage })],
   ['Line.Raw', (event, text) => void Object.assign(event, { line: { ...event.line, text } })],
   ['Line.Src', (event, name) => changeOrigin(event, { name })],

@@ -1,7 +1,17 @@
 import { isAbsolute, join, normalize } from 'node:path';
 import { z } from 'zod';
-import { BOOL, type Functions, fn, listOf, rest, STRING, STRING_MAP, STRINGS } from '../expr/types.js';
-import { compileUnion } from '../regex/pattern.js';
+import {
+  BOOL,
+  type Functions,
+  fn,
+  listOf,
+  ofNature,
+  rest,
+  STRING,
+  STRING_MAP,
+  STRINGS,
+} from '../expr/types.js';
+import { compileUnion } from '../regex/union.js';
 import type { Logger } from '../text/logger.js';
 import { MIB, readTextFile } from '../text/text-file.js';
 import { describeError } from '../text/user-error.js';
@@ -61,10 +71,12 @@ export class DataFiles {
   helpers(): Functions {
     const none: readonly never[] = [];
     return {
-      File: fn([STRING], STRINGS, (name) => this.lists.get(name) ?? none),
-      RegexpInFile: fn([STRING, STRING], BOOL, (value, name) => this.patterns.get(name)?.(value) ?? false),
-      LookupFile: fn([STRING, STRING], STRING, (value, name) => this.tables.get(name)?.tagOf(value) ?? ''),
-      FileMap: fn([STRING], listOf(STRING_MAP), (name) => this.tables.get(name)?.rows ?? none),
+      ...ofNature('steady', {
+        File: fn([STRING], STRINGS, (name) => this.lists.get(name) ?? none),
+        RegexpInFile: fn([STRING, STRING], BOOL, (value, name) => this.patterns.get(name)?.(value) ?? false),
+        LookupFile: fn([STRING, STRING], STRING, (value, name) => this.tables.get(name)?.tagOf(value) ?? ''),
+        FileMap: fn([STRING], listOf(STRING_MAP), (name) => this.tables.get(name)?.rows ?? none),
+      }),
       MatchKnownBot: fn([STRING, STRING, STRING, rest()], BOOL, (address, userAgent, path, names) =>
         names.some((name) =>
           this.bots.get(STRING.accept(name))?.knows({ address, userAgent, path }, this.dns),

@@ -65,8 +65,9 @@ export class Dns {
   }
 
   private records(question: string, query: () => Promise<string[]>): string[] {
+    const now = this.clock.now().millis;
     const cached = this.cache.get(question);
-    if (cached && cached.expiresAt > this.clock.now().millis) return cached.records;
+    if (cached && cached.expiresAt > now) return cached.records;
     if (this.open.size >= MAX_OPEN_QUERIES && !this.open.has(question)) return [];
     return this.lookups.ask(question, () => this.open.get(question) ?? this.start(question, query), []);
   }

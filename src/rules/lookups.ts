@@ -10,8 +10,11 @@ export class Lookups {
   private pending: Promise<unknown>[] | undefined;
   private isSettling = false;
 
+  constructor(private readonly onAsk?: () => void) {}
+
   /** Outside `settle` the placeholder is final. `fetch` still runs, so that it can fill a cache. */
   ask<T>(question: string, fetch: () => Promise<T>, placeholder: T): T {
+    this.onAsk?.();
     if (this.answers?.has(question)) return this.answers.get(question) as T;
     const answer = fetch().catch(() => placeholder);
     if (!this.isSettling) return placeholder;
@@ -23,18 +26,23 @@ export class Lookups {
   }
 
   /** The result of `work`: at once if it asked nothing, and otherwise a promise. */
-  settle<T>(work: () => T): T | Promise<T> {
-    return this.round(work, undefined, 1);
+  settle<T, Input = undefined>(work: (input: Input) => T, input?: Input): T | Promise<T> {
+    return this.round(work, input as Input, undefined, 1);
   }
 
-  private round<T>(work: () => T, known: Map<string, unknown> | undefined, round: number): T | Promise<T> {
+  private round<T, Input>(
+    work: (input: Input) => T,
+    input: Input,
+    known: Map<string, unknown> | undefined,
+    round: number,
+  ): T | Promise<T> {
     this.answers = known;
     this.isSettling = true;
     try {
-      const result = work();
+      const result = work(input);
       const { answers, pending } = this;
       if (!pending || round === MAX_ROUNDS) return result;
-      return Promise.all(pending).then(() => this.round(work, answers, round + 1));
+      return Promise.all(pending).then(() => this.round(work, input, answers, round + 1));
     } finally {
       this.answers = this.pending = undefined;
       this.isSettling = false;

@@ -28,8 +28,9 @@ export class Stashes {
   }
 
   get(name: string, key: string): string {
+    const now = this.clock.now().millis;
     const entry = this.stashes.get(name)?.entries.get(key);
-    return entry && entry.expiresAt > this.clock.now().millis ? entry.value : '';
+    return entry && entry.expiresAt > now ? entry.value : '';
   }
 
   sizes(): [string, number][] {

@@ -5,12 +5,12 @@ import type { Scenario } from './scenario.js';
 
 export interface Blackhole {
   readonly scenario: Scenario;
-  readonly bucketKey: string;
+  readonly group: string;
   readonly until: Time;
 }
 
 interface Holes {
-  keys: Set<string>;
+  groups: Set<string>;
   soonestFirst: TinyQueue<Blackhole>;
 }
 
@@ -20,27 +20,28 @@ export class Blackholes {
 
   constructor(private readonly observe?: (hole: Blackhole, isOpen: boolean) => void) {}
 
-  swallows({ scenario, bucket, at }: FullBucket): boolean {
-    const holes = this.byScenario.get(scenario);
+  swallows({ bucket, at }: FullBucket): boolean {
+    const holes = this.byScenario.get(bucket.scenario);
     if (holes) this.expire(holes, at);
-    return holes?.keys.has(bucket.key) ?? false;
+    return holes?.groups.has(bucket.group) ?? false;
   }
 
-  arm({ scenario, bucket, at }: FullBucket): void {
+  arm({ bucket, at }: FullBucket): void {
+    const { scenario, group } = bucket;
     const { blackhole } = scenario.spec;
     if (!blackhole?.nanos) return;
-    const hole = { scenario, bucketKey: bucket.key, until: at.plus(blackhole) };
+    const hole = { scenario, group, until: at.plus(blackhole) };
     this.insert(hole);
     this.observe?.(hole, true);
   }
 
   insert(hole: Blackhole): void {
     const holes = this.byScenario.get(hole.scenario) ?? {
-      keys: new Set(),
+      groups: new Set(),
       soonestFirst: new TinyQueue<Blackhole>([], (a, b) => a.until.nanosSince(b.until)),
     };
     this.byScenario.set(hole.scenario, holes);
-    holes.keys.add(hole.bucketKey);
+    holes.groups.add(hole.group);
     holes.soonestFirst.push(hole);
   }
 
@@ -48,14 +49,14 @@ export class Blackholes {
     for (const holes of this.byScenario.values()) this.expire(holes, time);
   }
 
-  private expire({ keys, soonestFirst }: Holes, time: Time): void {
+  private expire({ groups, soonestFirst }: Holes, time: Time): void {
     for (
       let hole = soonestFirst.peek();
       hole && time.nanosSince(hole.until) >= 0;
       hole = soonestFirst.peek()
     ) {
       soonestFirst.pop();
-      keys.delete(hole.bucketKey);
+      groups.delete(hole.group);
       this.observe?.(hole, false);
     }
   }

@@ -1,21 +1,14 @@
 import { DURATION, TIME } from '../expr/runtime/time-types.js';
 import { INT, listOf, STRING, Struct } from '../expr/types.js';
+import type { Event } from '../rules/event.js';
 import { EVENT } from '../rules/event-type.js';
 import { Duration } from '../time/duration.js';
 import { Time } from '../time/time.js';
 import type { Bucket } from './bucket.js';
 
-interface Limits {
-  readonly queueLength: number;
-  readonly idleNanos: number;
-}
-
-/** What rules know as `queue`. */
+/** What rules know as `queue`. The bucket must hold events, and not just their lines. */
 export class QueueView {
-  constructor(
-    readonly bucket: Bucket,
-    readonly limits: Limits,
-  ) {}
+  constructor(readonly bucket: Bucket) {}
 }
 
 /** What rules know as `leaky`. */
@@ -27,9 +20,9 @@ export class BucketView {
 }
 
 export const QUEUE: Struct<QueueView> = new Struct('queue', QueueView)
-  .field('Queue', listOf(EVENT), ({ bucket }) => bucket.queue)
-  .field('L', INT, ({ limits }) => limits.queueLength - 1)
-  .method('GetQueue', [], listOf(EVENT), ({ bucket }) => bucket.queue);
+  .field('Queue', listOf(EVENT), ({ bucket }) => bucket.queue as Event[])
+  .field('L', INT, ({ bucket }) => bucket.scenario.queueLength - 1)
+  .method('GetQueue', [], listOf(EVENT), ({ bucket }) => bucket.queue as Event[]);
 
 export const BUCKET: Struct<BucketView> = new Struct('bucket', BucketView)
   .field('First_ts', TIME, ({ queue }) => queue.bucket.first)
@@ -41,6 +34,10 @@ export const BUCKET: Struct<BucketView> = new Struct('bucket', BucketView)
   .field(
     'Duration',
     DURATION,
-    ({ queue: { limits } }) => new Duration(Number.isFinite(limits.idleNanos) ? limits.idleNanos : 0),
+    ({
+      queue: {
+        bucket: { scenario },
+      },
+    }) => new Duration(Number.isFinite(scenario.idleNanos) ? scenario.idleNanos : 0),
   )
   .field('Queue', QUEUE, ({ queue }) => queue);

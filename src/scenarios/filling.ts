@@ -1,20 +1,22 @@
 import type { Event } from '../rules/event.js';
 import { SECOND } from '../time/duration.js';
 import type { Time } from '../time/time.js';
-import type { Bucket } from './bucket.js';
+import type { Bucket, Trace } from './bucket.js';
 import { BucketView, QueueView } from './bucket-types.js';
 import type { Scenario } from './scenario.js';
 
 /** Adds an event to a bucket, and says whether that makes it overflow. */
-export function fill(bucket: Bucket, scenario: Scenario, event: Event, time: Time): boolean {
+export function fill(bucket: Bucket, trace: Trace, time: Time): boolean {
+  const { scenario } = bucket;
   const { type } = scenario.spec;
-  const isOverfull = type === 'leaky' && takeToken(bucket, scenario, bucket.nanosUntil(time, event));
+  const isOverfull = type === 'leaky' && takeToken(bucket, scenario, bucket.nanosUntil(time, trace));
   bucket.count++;
   bucket.last = time;
-  if (bucket.queue.push(event) > scenario.queueLength) bucket.queue.shift();
+  bucket.keep(trace);
   if (isOverfull || type === 'trigger') return true;
-  if (!scenario.condition && type !== 'bayesian') return false;
-  const view = new BucketView(new QueueView(bucket, scenario));
+  if (!scenario.readsQueue) return false;
+  const event = trace as Event;
+  const view = new BucketView(new QueueView(bucket));
   return (
     scenario.condition?.(event, view.queue, view) === true ||
     (type === 'bayesian' && isLikelyEvil(scenario, event, view))

@@ -30,6 +30,8 @@ export interface Scenario extends FileIdentity {
   /** How long a bucket lasts without an event. */
   readonly idleNanos: number;
   readonly changesEvent: boolean;
+  /** Whether it has conditions, which look at a bucket's events at every pour. */
+  readonly readsQueue: boolean;
   readonly filter: Rule<boolean>;
   readonly groupBy: Rule<string> | undefined;
   readonly distinct: Rule | undefined;
@@ -87,6 +89,7 @@ export function compileScenario(
     queueLength: queueLength(spec),
     idleNanos: (spec.leakspeed?.nanos || Infinity) * (spec.type === 'leaky' ? spec.capacity + 1 : 1),
     changesEvent: mayChangeEvent([spec.filter, spec.groupby, spec.distinct, spec.cancel_on].join()),
+    readsQueue: Boolean(spec.condition) || spec.type === 'bayesian',
     filter: environment.compileAs(BOOL, spec.filter, place.at('filter')),
     groupBy: optional('groupby', STRING),
     distinct: optional('distinct', ANY),

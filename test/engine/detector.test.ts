@@ -120,7 +120,5 @@ test('a sweep frees only the buckets that have expired', async () => {
   await rig.pour(A, 0);
   await rig.pour('source_ip=192.0.2.2', 1);
   rig.detector.sweep(secondsIn(21));
-  expect([...rig.detector.buckets.values()].map(({ bucket }) => bucket.queue[0]?.meta.source_ip)).toEqual([
-    '192.0.2.2',
-  ]);
+  expect([...rig.detector.buckets.values()].map((bucket) => bucket.group)).toEqual(['192.0.2.2']);
 });

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { compilePattern, compileUnion } from '../../src/regex/pattern.js';
+import { compilePattern } from '../../src/regex/pattern.js';
+import { compileUnion } from '../../src/regex/union.js';
 
 test.for([
   ['(?P<b>\\d+) (x) (?<a>\\w+)', 'n 12 x yz', ['yz', '12']],

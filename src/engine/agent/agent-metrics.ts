@@ -3,13 +3,15 @@ import type { Intake } from '../../acquisition/intake.js';
 import type { SourceMetric } from '../../acquisition/source.js';
 import type { SourceHealth } from '../../acquisition/supervised-source.js';
 import { type Labels, Metrics } from '../../metrics/metrics.js';
-import type { Origin } from '../../model/line.js';
+import type { Line, Origin } from '../../model/line.js';
 import type { Outcome, ParseObserver, ParserNode } from '../../parsers/node.js';
 import type { Event } from '../../rules/event.js';
-import type { BucketHappening, OpenBucket } from '../../scenarios/bucket-set.js';
+import { type Bucket, lineOf } from '../../scenarios/bucket.js';
+import type { BucketHappening } from '../../scenarios/bucket-set.js';
 import type { Match } from '../../scenarios/matching.js';
 import type { Scenario } from '../../scenarios/scenario.js';
 import type { Detector } from '../detector.js';
+import type { Findings } from '../examiner.js';
 
 /** Senders choose their own addresses, so past this many, the rest share the label `other`. */
 export const MAX_LABELLED_ORIGINS = 2000;
@@ -20,6 +22,7 @@ const BUCKET_COUNTERS = {
   underflowed: ['cs_bucket_underflowed_total', 'Buckets that leaked empty.'],
   cancelled: ['cs_bucket_canceled_total', 'Buckets ended by cancel_on.'],
   overflowed: ['cs_bucket_overflowed_total', 'Buckets that overflowed.'],
+  evicted: ['cs_bucket_evicted_total', 'Buckets dropped to stay within max_buckets.'],
 } as const;
 
 class Tally<Key> extends Map<Key, number> {
@@ -49,22 +52,22 @@ export class AgentMetrics implements ParseObserver {
   constructor(private readonly isFull: boolean) {}
 
   left(node: ParserNode, outcome: Outcome, event: Event): void {
-    if (outcome !== 'skipped' && this.isFull) this.tallyOf(event)[outcome].add(node);
+    if (outcome !== 'skipped' && this.isFull) this.tallyOf(event.line)[outcome].add(node);
   }
 
   whitelistChecked(node: ParserNode, hit: boolean, event: Event): void {
-    this.tallyOf(event).checked.add(node);
-    if (hit) this.tallyOf(event).listed.add(node);
+    this.tallyOf(event.line).checked.add(node);
+    if (hit) this.tallyOf(event.line).listed.add(node);
   }
 
-  onLine(event: Event): void {
-    this.tallyOf(event)[event.passedAllStages ? 'parsed' : 'unparsed']++;
+  onLine({ line, verdict }: Findings): void {
+    this.tallyOf(line)[verdict === 'unparsed' ? 'unparsed' : 'parsed']++;
   }
 
-  onBucket(happening: BucketHappening, { scenario }: OpenBucket, match: Match | undefined): void {
+  onBucket(happening: BucketHappening, { scenario }: Bucket, match: Match | undefined): void {
     if (happening === 'poured') {
       if (this.isFull && match && scenario.spec.type !== 'trigger')
-        this.tallyOf(match.event).poured.add(scenario);
+        this.tallyOf(lineOf(match.trace)).poured.add(scenario);
       return;
     }
     const tally = this.happenings.get(happening) ?? new Tally();
@@ -126,7 +129,7 @@ export class AgentMetrics implements ParseObserver {
     return metrics.text();
   }
 
-  private tallyOf({ line: { origin } }: Event): OriginTally {
+  private tallyOf({ origin }: Line): OriginTally {
     let tally = this.tallies.get(origin);
     if (tally) return tally;
     if (this.tallies.size >= MAX_LABELLED_ORIGINS) this.flush();

@@ -1,12 +1,23 @@
+import { Event } from '../../rules/event.js';
 import type { Blackhole } from '../../scenarios/blackholes.js';
-import { Bucket } from '../../scenarios/bucket.js';
-import type { BucketHappening, OpenBucket } from '../../scenarios/bucket-set.js';
+import { Bucket, bucketKey, type Trace } from '../../scenarios/bucket.js';
+import type { BucketHappening } from '../../scenarios/bucket-set.js';
 import type { Scenario } from '../../scenarios/scenario.js';
 import type { Records } from '../../store/records.js';
+import { detached } from '../../text/detached.js';
 import { Time } from '../../time/time.js';
 import type { Detector } from '../detector.js';
 import type { Changes } from './changes.js';
-import { restoreEvent, type StoredEvent, type StoredTime, storeEvent, storeTime } from './event-codec.js';
+import {
+  restoreEvent,
+  restoreLine,
+  type StoredEvent,
+  type StoredLine,
+  type StoredTime,
+  storeEvent,
+  storeLine,
+  storeTime,
+} from './event-codec.js';
 
 const BUCKETS = 'buckets';
 const BLACKHOLES = 'blackholes';
@@ -17,8 +28,8 @@ interface StoredBucket {
   last: StoredTime;
   count: number;
   tokens: number;
-  queue: StoredEvent[];
-  seen?: string[];
+  queue: (StoredEvent | StoredLine)[];
+  seen: string[];
   proven?: number[];
 }
 
@@ -39,17 +50,17 @@ export class BucketRecords {
     }
   }
 
-  noteBucket(happening: BucketHappening, open: OpenBucket): void {
-    if (happening === 'opened' || open.scenario.spec.type === 'trigger') return;
+  noteBucket(happening: BucketHappening, bucket: Bucket): void {
+    if (happening === 'opened' || bucket.scenario.spec.type === 'trigger') return;
     this.changes.note(
       BUCKETS,
-      open.bucket.key.toWellFormed(),
-      happening === 'poured' ? () => this.store(open) : undefined,
+      bucket.key.toWellFormed(),
+      happening === 'poured' ? () => this.store(bucket) : undefined,
     );
   }
 
-  noteBlackhole({ scenario, bucketKey, until }: Blackhole, isOpen: boolean): void {
-    const name = JSON.stringify([this.ids.get(scenario), bucketKey]);
+  noteBlackhole({ scenario, group, until }: Blackhole, isOpen: boolean): void {
+    const name = JSON.stringify([this.ids.get(scenario), group]);
     this.changes.note(BLACKHOLES, name, isOpen ? () => storeTime(until) : undefined);
   }
 
@@ -60,43 +71,46 @@ export class BucketRecords {
       const stored: StoredBucket = JSON.parse(text);
       const scenario = scenarios.get(stored.scenario);
       if (scenario && scenario.spec.type !== 'trigger')
-        detector.buckets.insert({ scenario, bucket: restoreBucket(key, stored, scenario) });
+        detector.buckets.insert(restoreBucket(key, stored, scenario));
       else this.changes.note(BUCKETS, key, undefined);
     }
     for (const [name, text] of await records.read(BLACKHOLES)) {
-      const [id, bucketKey]: [string, string] = JSON.parse(name);
+      const [id, group]: [string, string] = JSON.parse(name);
       const scenario = scenarios.get(id);
       if (scenario)
         detector.blackholes.insert({
           scenario,
-          bucketKey,
+          group,
           until: new Time(...(JSON.parse(text) as StoredTime)),
         });
       else this.changes.note(BLACKHOLES, name, undefined);
     }
   }
 
-  private store({ scenario, bucket }: OpenBucket): StoredBucket {
-    const { count, tokens, proven } = bucket;
+  private store(bucket: Bucket): StoredBucket {
+    const { scenario, count, tokens, seen, proven } = bucket;
     return {
       scenario: this.ids.get(scenario) as string,
       first: storeTime(bucket.first),
       last: storeTime(bucket.last),
       count,
       tokens,
-      queue: bucket.queue.map(storeEvent),
-      seen: bucket.seen && [...bucket.seen],
+      queue: bucket.queue.map((trace) => (trace instanceof Event ? storeEvent(trace) : storeLine(trace))),
+      seen,
       proven,
     };
   }
 }
 
-function restoreBucket(key: string, stored: StoredBucket, { queueLength }: Scenario): Bucket {
-  return Object.assign(new Bucket(key, new Time(...stored.first), stored.tokens), {
-    last: new Time(...stored.last),
-    count: stored.count,
-    queue: stored.queue.slice(-queueLength).map(restoreEvent),
-    seen: stored.seen && new Set(stored.seen),
-    proven: stored.proven,
-  });
+function restoreBucket(key: string, stored: StoredBucket, scenario: Scenario): Bucket {
+  const group = detached(key.slice(bucketKey(scenario, '').length));
+  const bucket = new Bucket(scenario, group, new Time(...stored.first), stored.tokens);
+  bucket.last = new Time(...stored.last);
+  bucket.count = stored.count;
+  bucket.queue = stored.queue.map(
+    (trace): Trace => ('line' in trace ? restoreEvent(trace) : restoreLine(trace)),
+  );
+  for (const value of stored.seen) bucket.see(value);
+  if (stored.proven) bucket.proven = stored.proven;
+  return bucket;
 }

@@ -1,10 +1,10 @@
 import { LRUCache } from 'lru-cache';
 import type { Batch } from '../../acquisition/source.js';
 import type { Origin } from '../../model/line.js';
-import type { Event } from '../../rules/event.js';
 import type { Records } from '../../store/records.js';
 import { Duration } from '../../time/duration.js';
 import type { Time } from '../../time/time.js';
+import type { Findings } from '../examiner.js';
 import type { Changes } from './changes.js';
 
 const AREA = 'clock offsets';
@@ -14,10 +14,6 @@ const NOTICEABLE_MILLIS = 60_000;
 const ZONE_STEP_MILLIS = 15 * 60_000;
 /** A backlog that ended this recently shows what time its log takes the present for. */
 const FRESH_MILLIS = 5000;
-
-export function readableTimeOf(event: Event): Time | undefined {
-  return event.parsedDate?.isReadable === false ? undefined : event.loggedAt();
-}
 
 /**
  * Live lines count at their arrival and a backlog at its timestamps, and both pour into the same buckets. So
@@ -55,11 +51,11 @@ export class LogClocks {
   }
 
   /** Undefined for a line of a backlog that has no date. */
-  timeOf(event: Event): Time | undefined {
-    const { isBacklog, readAt, origin } = event.line;
+  timeOf({ line, loggedAt }: Findings): Time | undefined {
+    const { isBacklog, readAt, origin } = line;
     if (!isBacklog) return readAt;
     const offset = this.offsets.peek(keyOf(origin));
-    return offset ? readableTimeOf(event)?.plus(Duration.ofMillis(offset)) : readableTimeOf(event);
+    return (offset ? loggedAt?.plus(Duration.ofMillis(offset)) : loggedAt) ?? undefined;
   }
 }
 

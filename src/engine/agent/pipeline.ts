@@ -8,13 +8,14 @@ import type { Logger } from '../../text/logger.js';
 import type { Clock } from '../../time/clock.js';
 import { Duration } from '../../time/duration.js';
 import type { Time } from '../../time/time.js';
-import { Detector, type Examination } from '../detector.js';
+import { Detector } from '../detector.js';
+import type { Findings } from '../examiner.js';
 import type { RuleSet } from '../rule-set.js';
 import type { AgentMetrics } from './agent-metrics.js';
 import { BucketRecords } from './bucket-records.js';
 import { Changes } from './changes.js';
 import { Committer } from './committer.js';
-import { isFresh, LogClocks, readableTimeOf } from './log-clocks.js';
+import { isFresh, LogClocks } from './log-clocks.js';
 import type { Outlet } from './outlet.js';
 import { Parking } from './parking.js';
 import { SourceAdvice } from './source-advice.js';
@@ -121,7 +122,7 @@ export class Pipeline {
     const now = clock.now();
     const origin = from.originOf(batch);
     const startedAt = performance.now();
-    const examinations: Examination[] = [];
+    const examinations: Findings[] = [];
     for (const line of from.linesOf(batch, now)) {
       const examination = this.detector.examine(line);
       if (examination instanceof Promise) this.park(line, examination);
@@ -129,27 +130,25 @@ export class Pipeline {
     }
     const parsedAt = performance.now();
     const usesLogTime = from.definition.shared.use_time_machine;
-    const dated = examinations.findLast(({ event }) => readableTimeOf(event));
-    const latest = dated && readableTimeOf(dated.event);
+    const dated = examinations.findLast(({ loggedAt }) => loggedAt);
+    const latest = dated?.loggedAt;
     if (latest && !usesLogTime) {
       this.logClocks.learn(batch, origin, latest, now);
       if (!batch.isBacklog || isFresh(batch, now)) this.advice.onLiveTimestamp(from, origin, latest, now);
     }
     for (const examination of examinations) {
-      const time =
-        this.logClocks.timeOf(examination.event) ?? (!latest && isFresh(batch, now) ? now : undefined);
+      const time = this.logClocks.timeOf(examination) ?? (!latest && isFresh(batch, now) ? now : undefined);
       if (!time && examination.matches.length > 0) this.advice.onUndatedBacklog(from);
       this.count(examination, time);
     }
-    if (dated?.event.line.isBacklog)
-      this.lagBehind(this.logClocks.timeOf(dated.event) as Time, now, usesLogTime);
+    if (dated?.line.isBacklog) this.lagBehind(this.logClocks.timeOf(dated) as Time, now, usesLogTime);
     if (batch.cut) this.advice.onCut(from, origin);
     this.advice.onLines(from, examinations);
     metrics?.onTimings(origin, batch.lines.length, parsedAt - startedAt, performance.now() - parsedAt);
   }
 
-  private count(examination: Examination, time: Time | undefined): void {
-    this.parts.metrics?.onLine(examination.event);
+  private count(examination: Findings, time: Time | undefined): void {
+    this.parts.metrics?.onLine(examination);
     this.detector.count(examination, time);
   }
 
@@ -158,10 +157,10 @@ export class Pipeline {
     if (until >= this.lag.until) this.lag = { millis: Math.max(0, now.millis - time.millis), until };
   }
 
-  private park(line: Line, examined: Promise<Examination>): void {
+  private park(line: Line, examined: Promise<Findings>): void {
     const counted = examined.then((examination) => {
       this.waitingLines.delete(line);
-      this.count(examination, this.logClocks.timeOf(examination.event));
+      this.count(examination, this.logClocks.timeOf(examination));
       this.committer.schedule('usual');
     });
     this.waitingLines.set(line, counted);

@@ -4,7 +4,7 @@ import type { Origin } from '../../model/line.js';
 import type { Logger } from '../../text/logger.js';
 import { counted } from '../../text/terminal.js';
 import type { Time } from '../../time/time.js';
-import type { Examination } from '../detector.js';
+import type { Findings } from '../examiner.js';
 import type { RuleSet } from '../rule-set.js';
 import { adviseOnType } from '../type-advice.js';
 
@@ -26,14 +26,14 @@ export class SourceAdvice {
     private readonly logger: Logger,
   ) {}
 
-  onLines(from: Intake, examinations: readonly Examination[]): void {
+  onLines(from: Intake, findings: readonly Findings[]): void {
     const impression = this.impressionOf(from);
-    if (impression.unparsed && examinations.some(({ event }) => event.passedAllStages))
+    if (impression.unparsed && findings.some(({ verdict }) => verdict !== 'unparsed'))
       impression.unparsed = undefined;
     const { unparsed } = impression;
-    const origin = examinations[0]?.event.line.origin;
+    const origin = findings[0]?.line.origin;
     if (!unparsed || !origin) return;
-    for (const { event } of examinations) unparsed.push(event.line.text);
+    for (const { line } of findings) unparsed.push(line.text);
     if (unparsed.length < LINES_TO_JUDGE_BY) return;
     impression.unparsed = undefined;
     const advice = adviseOnType(this.rules, unparsed, origin);

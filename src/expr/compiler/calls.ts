@@ -1,13 +1,18 @@
 import { didYouMean } from '../../text/spelling.js';
 import { counted } from '../../text/terminal.js';
+import { asListTest } from '../analysis/list-test.js';
 import { CLOSURE_BUILTINS } from '../builtins/closures.js';
 import { CompileError, type Node, type NodeOf } from '../syntax/tree.js';
-import { ANY, BOOL, type Callable, FLOAT, INT, LIST } from '../types.js';
+import { ANY, BOOL, type Callable, FLOAT, INT, LIST, STRING } from '../types.js';
 import { Float } from '../values.js';
 import { type Code, type Context, callJs, coerce } from './context.js';
+import { listSearch } from './list-search.js';
+
+const MAX_FOLDED_CHARS = 10_000;
 
 export function compileCall(context: Context, node: NodeOf<'call'>): Code {
-  if (CLOSURE_BUILTINS.has(node.name)) return compileClosureCall(context, node);
+  if (CLOSURE_BUILTINS.has(node.name))
+    return withListSearch(context, node, compileClosureCall(context, node));
   const callable = context.functions.get(node.name);
   if (callable) return applyCallable(context, callable, node);
   const known = [...context.functions.keys(), ...CLOSURE_BUILTINS.keys()];
@@ -29,6 +34,8 @@ export function applyCallable(context: Context, callable: Callable, site: CallSi
   const args = codes.map((code, i) =>
     coerce(context, code, parameters[i] ?? ANY, site.args[i]?.at ?? site.at),
   );
+  const text = context.takesShortcuts && !gathers ? foldedText(callable, codes) : undefined;
+  if (text !== undefined) return { js: JSON.stringify(text), type: STRING, text };
   if (gathers) args.push(`[${args.splice(parameters.length - 1).join(', ')}]`);
   const js = callJs(context, callable.run, ...(receiver ? [receiver, ...args] : args));
   if (callable.result === FLOAT) return { js: `new ${context.constant(Float)}(${js})`, type: FLOAT };
@@ -36,11 +43,33 @@ export function applyCallable(context: Context, callable: Callable, site: CallSi
   return { js, type: typeof result === 'function' ? result(codes.map((code) => code.type)) : result };
 }
 
+/** The result of a call such as `Upper('/admin')`, which need not be worked out for every line. */
+function foldedText({ nature, result, parameters, run }: Callable, args: Code[]): string | undefined {
+  const isKnown = args.every(({ text }, i) => text !== undefined && parameters[i]?.kind === 'string');
+  if (nature !== 'pure' || result !== STRING || !isKnown) return undefined;
+  try {
+    const text = run(...(args.map((arg) => arg.text) as never[])) as string;
+    return text.length <= MAX_FOLDED_CHARS ? text : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 function checkCount({ name, args, at }: CallSite, least: number, most: number): void {
   if (args.length >= least && args.length <= most) return;
   const bound = least === most ? '' : args.length < least ? 'at least ' : 'at most ';
   const expected = counted(args.length < least ? least : most, 'argument');
   throw new CompileError(`${name} takes ${bound}${expected}, not ${args.length}`, at);
+}
+
+function withListSearch(context: Context, node: NodeOf<'call'>, plain: Code): Code {
+  const test = context.takesShortcuts ? asListTest(node, context.functions) : undefined;
+  const subject = test && context.compile(test.subject);
+  if (!test || subject?.type !== STRING) return plain;
+  const items = context.deferred({ ...node, name: 'map', args: [test.list, test.item] });
+  const search = context.temporary();
+  const built = `(${search} = ${callJs(context, listSearch(test.operator, items))})`;
+  return { js: `(${built} ? ${search}(${subject.js}) : ${plain.js})`, type: BOOL };
 }
 
 function compileClosureCall(context: Context, node: NodeOf<'call'>): Code {

@@ -7,11 +7,21 @@ import { ANY, BOOL, type Callable, either, LIST, MAP, type Type, typeOf } from '
 import type { Value } from '../values.js';
 import { compileCall } from './calls.js';
 import { compileChain } from './chains.js';
-import { type Code, type Context, coerce } from './context.js';
+import { type Code, type Context, callJs, coerce } from './context.js';
 import { compileBinary, compileLogic, compileUnary } from './operators.js';
 
 /** `a < b < c` compiles `b` twice, so a short source can still double at each level. */
 const MAX_NODES = 200_000;
+
+export type Variables = Readonly<Record<string, Type>>;
+
+/** Built into the generated function, where a wrapper shared by all rules would be too varied for V8 to inline. */
+export interface Handling {
+  /** Any other result is a failure. */
+  wanted?: Type;
+  /** Gives the result of a run that failed. */
+  recover?(error: unknown): unknown;
+}
 
 /**
  * Checks a syntax tree and turns it into a JavaScript function. A rule's text enters the generated source
@@ -25,16 +35,24 @@ export class Compiler implements Context {
   private nodes = 0;
   private usesAllowance = false;
 
-  constructor(readonly functions: ReadonlyMap<string, Callable>) {}
+  constructor(
+    readonly functions: ReadonlyMap<string, Callable>,
+    readonly takesShortcuts: boolean,
+  ) {}
 
   build(
     tree: Node,
-    variables: Readonly<Record<string, Type>>,
+    variables: Variables,
+    { wanted = ANY, recover }: Handling = {},
   ): { run: (...values: Value[]) => Value; type: Type } {
     const parameters = Object.entries(variables).map(
       ([name, type], i) => [name, { js: `v${i}`, type }] as const,
     );
     const { js, type } = this.compileWith(Object.fromEntries(parameters), tree);
+    const result = `return ${wanted === ANY ? js : callJs(this, wanted.accept, js)};`;
+    const body = recover
+      ? `try { ${result} } catch (error) { return ${callJs(this, recover, 'error')}; }`
+      : result;
     const locals = [
       ...this.temporaries,
       ...(this.usesAllowance ? [`allowance = new ${this.constant(Allowance)}()`] : []),
@@ -43,9 +61,13 @@ export class Compiler implements Context {
       const [${[...this.constants.values()].join(', ')}] = constants;
       return (${parameters.map(([, code]) => code.js).join(', ')}) => {
         ${locals.length > 0 ? `let ${locals.join(', ')};` : ''}
-        return ${js};
+        ${body}
       };`;
     return { run: new Function('constants', source)([...this.constants.keys()]), type };
+  }
+
+  deferred(node: Node): () => Value {
+    return () => new Compiler(this.functions, this.takesShortcuts).build(node, {}).run();
   }
 
   constant(value: unknown): string {
@@ -88,7 +110,8 @@ export class Compiler implements Context {
       case 'literal': {
         const { value } = node;
         const inline = value === null || ['string', 'number', 'boolean'].includes(typeof value);
-        return { js: inline ? JSON.stringify(value) : this.constant(value), type: typeOf(value) };
+        const text = typeof value === 'string' ? value : undefined;
+        return { js: inline ? JSON.stringify(value) : this.constant(value), type: typeOf(value), text };
       }
       case 'name':
         return this.variable(node);

@@ -1,15 +1,21 @@
 import { CompileError, type Node } from '../syntax/tree.js';
 import { type Callable, isNumeric, type Type } from '../types.js';
+import type { Value } from '../values.js';
 
 /** A JavaScript expression, and what is known of its value. */
 export interface Code {
   js: string;
   type: Type;
+  /** Its value, if that is a text known at load. */
+  text?: string;
 }
 
 export interface Context {
   readonly functions: ReadonlyMap<string, Callable>;
+  readonly takesShortcuts: boolean;
   compile(node: Node): Code;
+  /** Compiles an expression without variables on its own, when the result is called. */
+  deferred(node: Node): () => Value;
   /** Compiles `node` with more variables in scope. Closures bind `#`, `#index` and `#acc` this way. */
   compileWith(variables: Record<string, Code>, node: Node): Code;
   /** The name under which generated code reaches `value`. */

@@ -138,9 +138,8 @@ function textTest(
   left: Code,
   right: Code,
 ): string {
-  const source = operator === 'matches' ? stringLiteral(rightNode) : undefined;
-  if (source !== undefined) {
-    const pattern = literalPattern(source, rightNode.at);
+  const pattern = operator === 'matches' ? knownPattern(right, rightNode) : undefined;
+  if (pattern) {
     return callJs(context, (text: Value) => text !== null && pattern.test(STRING.accept(text)), left.js);
   }
   if (operator === 'matches' || left.type !== STRING || right.type !== STRING) {
@@ -149,10 +148,12 @@ function textTest(
   return `${left.js}.${operator === 'contains' ? 'includes' : operator}(${right.js})`;
 }
 
-function literalPattern(source: string, at: number): Pattern {
+/** As in CrowdSec, an invalid pattern is refused at load only if it is written out. */
+function knownPattern({ text }: Code, { kind, at }: Node): Pattern | undefined {
   try {
-    return compilePattern(source);
+    return text === undefined ? undefined : compilePattern(text);
   } catch (error) {
+    if (error instanceof PatternError && kind !== 'literal') return undefined;
     throw error instanceof PatternError ? new CompileError(`invalid pattern: ${error.message}`, at) : error;
   }
 }

@@ -1,6 +1,6 @@
 import { parseJson, toJson } from '../runtime/json.js';
 import { memoize } from '../runtime/memo.js';
-import { ANY, BOOL, type Functions, fn, MAP, rest, STRING, STRINGS } from '../types.js';
+import { ANY, BOOL, type Callable, type Functions, fn, MAP, rest, STRING, STRINGS } from '../types.js';
 import { RunError, type Value } from '../values.js';
 import { findJson, type PathStep, unescapeJson } from './json-scanner.js';
 
@@ -30,11 +30,12 @@ function extractDecoded(text: string, path: string, opener: '[' | '{'): Value {
   }
 }
 
+export const UNMARSHAL_JSON: Callable = fn([STRING, MAP, STRING], ANY, (text, target, key) => {
+  target.set(key, parseJson(text));
+  return null;
+});
+
 export const JSON_HELPERS: Functions = {
-  UnmarshalJSON: fn([STRING, MAP, STRING], ANY, (text, target, key) => {
-    target.set(key, parseJson(text));
-    return null;
-  }),
   JsonExtract: fn([STRING, STRING], STRING, (text, path) => extract(text, stepsOf(path))),
   JsonExtractLib: fn([STRING, rest()], STRING, (text, segments) =>
     extract(text, STRINGS.accept(segments).map(toStep)),

@@ -5,7 +5,7 @@ const PERCENT = 0x25;
 const BAD_ESCAPE = /%(?![\da-f]{2})/i;
 
 export function hasBadEscape(text: string): boolean {
-  return BAD_ESCAPE.test(text);
+  return text.includes('%') && BAD_ESCAPE.test(text);
 }
 
 /** Decodes each `%HH` to a byte, and leaves any other `%` as it is. */
