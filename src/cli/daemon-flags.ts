@@ -1,6 +1,6 @@
 const LEVELS = ['trace', 'debug', 'info', 'warning', 'error', 'fatal'];
 const SWITCHES = ['no-api', 'no-cs', 'no-capi', 'order-event', 'version', 'help', ...LEVELS];
-const WITH_VALUE = ['dsn', 'type', 'label', 'transform', 'dump-data', 'cpu-profile'];
+const WITH_VALUE = ['dsn', 'type', 'label', 'transform', 'dump-data', 'cpu-profile', 'workers'];
 const SHARED_WITH_VALUE = ['c', 'config', 'o', 'output', 'color'];
 const ONLY_OF_RUN = /^--?(?:t|dsn|no-api|no-cs|no-capi)(?:=|$)/;
 

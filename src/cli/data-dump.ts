@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { alertJson } from '../api/shapes.js';
 import { type Explanation, explain } from '../engine/explanation.js';
+import type { Alert } from '../model/alert.js';
 import { replaceFile } from '../text/text-file.js';
 import type { Invocation } from './invocation.js';
 import { definitionsOf, type InputFlags, loadRulesOnce, replayOnce } from './one-shot.js';
@@ -15,9 +16,11 @@ export async function dumpData(
 ): Promise<void> {
   const rules = loadRulesOnce(invocation);
   const explained: (Explanation | Promise<Explanation>)[] = [];
-  const { alerts } = await replayOnce(invocation, rules, await definitionsOf([dsn], flags), (line) =>
-    explained.push(explain(rules, line)),
-  );
+  const alerts: Alert[] = [];
+  await replayOnce(invocation, rules, await definitionsOf([dsn], flags), {
+    onLine: (line) => explained.push(explain(rules, line)),
+    onAlerts: (found) => alerts.push(...found),
+  });
   const explanations = await Promise.all(explained);
   const pours = new Map<string, string[]>();
   for (const { line, scenarios } of explanations) {

@@ -1,4 +1,5 @@
-import { InvalidArgumentError } from 'commander';
+import { InvalidArgumentError, Option } from 'commander';
+import { MAX_WORKERS } from '../config/limits.js';
 import { parseNetwork } from '../net/network.js';
 import { Duration } from '../time/duration.js';
 
@@ -36,4 +37,13 @@ export function labels(text: string, earlier: Record<string, string> = {}): Reco
     .split(',')
     .map((pair) => /^([^:]+):([^:]*)$/.exec(pair)?.slice(1) ?? reject('labels as key:value,key:value'));
   return { ...earlier, ...Object.fromEntries(pairs) };
+}
+
+export function workersOption(): Option {
+  const description = 'how many threads parse lines (default: one for each core, up to 4)';
+  return new Option('--workers <n>', description).argParser((text) =>
+    count(text) >= 1 && count(text) <= MAX_WORKERS
+      ? count(text)
+      : reject(`a number from 1 to ${MAX_WORKERS}`),
+  );
 }

@@ -1,18 +1,14 @@
 import { definitionOfInput, type SourceDefinition } from '../acquisition/definition.js';
 import { Profiles } from '../alerts/profiles.js';
-import { Replay } from '../engine/replay.js';
+import { Replay, type ReplayOptions } from '../engine/replay.js';
 import { loadConfiguredRules, type RuleSet } from '../engine/rule-set.js';
 import { adviseOnType } from '../engine/type-advice.js';
 import type { Alert } from '../model/alert.js';
-import type { Line } from '../model/line.js';
 import type { DecisionHistory } from '../rules/decision-history.js';
 import { counted } from '../text/terminal.js';
 import { fixedClock } from '../time/clock.js';
 import type { Invocation } from './invocation.js';
-import { openLedger } from './ledger.js';
 import { showProgress } from './progress-bar.js';
-
-const ALERTS_PER_SAVE = 200;
 
 export interface InputFlags {
   type: string;
@@ -45,10 +41,13 @@ export async function replayOnce(
   invocation: Invocation,
   rules: RuleSet,
   definitions: SourceDefinition[],
-  onLine?: (line: Line) => void,
+  options: ReplayOptions,
 ): Promise<Replay> {
-  const { logger } = invocation;
-  const replay = new Replay(rules, onLine);
+  const { logger, config } = invocation;
+  const replay = new Replay(rules, {
+    ...options,
+    threads: options.threads ?? config.crowdsec_service.workers,
+  });
   const hide = showProgress(() => ({ fraction: replay.progress, lines: replay.lines.read }));
   await replay.run(definitions, new AbortController().signal).finally(hide);
   for (const fault of replay.faults) invocation.fail(fault.message);
@@ -62,32 +61,26 @@ export async function replayOnce(
     logger.warn(`no line parsed as the type "${first.origin.labels.type}"; ${advice}`);
   }
   if (replay.cut > 0) logger.warn(`${counted(replay.cut, 'line')} over the length limit and cut`);
+  if (replay.evictedBuckets > 0)
+    logger.warn(
+      `${counted(replay.evictedBuckets, 'bucket')} dropped to stay within crowdsec_service.max_buckets`,
+    );
   if (replay.undated > 0)
     logger.warn(`${counted(replay.undated, 'line')} without a readable date, which only triggers can count`);
   return replay;
 }
 
-/** The alerts, with the decisions that this machine's profiles give them. */
-export async function withDecisions(
+/** Gives alerts the decisions of this machine's profiles. */
+export function deciderFor(
   { config, logger }: Invocation,
   { environment }: RuleSet,
-  alerts: Alert[],
-): Promise<Alert[]> {
+): (alerts: Alert[]) => Promise<Alert[]> {
   const profiles = new Profiles(environment).load(config.paths.profiles, (fault) =>
     logger.error(fault.message),
   );
-  const decided: Alert[] = [];
-  for (const alert of alerts) decided.push({ ...alert, decisions: (await profiles.rule(alert)).decisions });
-  return decided;
-}
-
-/** Another machine's API decides by its own profiles. */
-export async function saveAlerts(invocation: Invocation, alerts: Alert[]): Promise<void> {
-  const ledger = await openLedger(invocation);
-  let saved = 0;
-  for (let start = 0; start < alerts.length; start += ALERTS_PER_SAVE) {
-    const batch = alerts.slice(start, start + ALERTS_PER_SAVE);
-    saved += await ledger.add(ledger.isLocal ? batch : batch.map((alert) => ({ ...alert, decisions: [] })));
-  }
-  invocation.logger.info(`saved ${counted(saved, 'alert')}`);
+  return async (alerts) => {
+    const decided: Alert[] = [];
+    for (const alert of alerts) decided.push({ ...alert, decisions: (await profiles.rule(alert)).decisions });
+    return decided;
+  };
 }

@@ -1,8 +1,10 @@
+import { once } from 'node:events';
 import { stringify } from 'csv-stringify/sync';
 import stringWidth from 'string-width';
 import { printable, printableJson, printableLines } from '../text/terminal.js';
 
 const MAX_CELL_WIDTH = 120;
+const ROWS_PER_PAGE = 1000;
 
 export type Cell = string | number | boolean | null | undefined;
 /** By the names of the columns, in their order. */
@@ -40,31 +42,46 @@ export class Printer {
     else this.text(none);
   }
 
+  /** A piece of a long output, which is printable already. It waits for a slow reader. */
+  async part(text: string): Promise<void> {
+    if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+  }
+
   csv<Row>(rows: readonly Row[], columns: Columns<Row>): void {
-    const records = [Object.keys(columns), ...cellsOf(rows, columns)];
+    process.stdout.write(this.csvText(rows, columns));
+  }
+
+  csvText<Row>(rows: readonly Row[], columns: Columns<Row>, hasHeader = true): string {
+    const records = [...(hasHeader ? [Object.keys(columns)] : []), ...cellsOf(rows, columns)];
     // A lone dash and a negative duration are no formulas, and scripts read them.
     const defused = records.map((record) =>
       record.map((cell) => (/^[=+@-]/.test(cell) && !/^-[\d.hms]*$/.test(cell) ? `'${cell}` : cell)),
     );
-    process.stdout.write(stringify(defused));
+    return stringify(defused);
   }
 
   table<Row>(rows: readonly Row[], columns: Columns<Row>): void {
     const shorten = (cell: string): string =>
       cell.length > MAX_CELL_WIDTH ? `${cell.slice(0, MAX_CELL_WIDTH - 1).toWellFormed()}…` : cell;
     const head = Object.keys(columns).map(printable);
-    const body = cellsOf(rows, columns).map((cells) => cells.map(shorten));
-    const widths = head.map((title, i) =>
-      body.reduce((most, cells) => Math.max(most, widthOf(cells[i] ?? '')), widthOf(title)),
-    );
+    // In pages, since the text of a long table takes many times the memory of its rows.
+    function* pages(): Generator<string[][]> {
+      for (let start = 0; start < rows.length; start += ROWS_PER_PAGE)
+        yield cellsOf(rows.slice(start, start + ROWS_PER_PAGE), columns).map((cells) => cells.map(shorten));
+    }
+    let widths = head.map(widthOf);
+    for (const page of pages())
+      widths = widths.map((width, i) =>
+        page.reduce((most, cells) => Math.max(most, widthOf(cells[i] ?? '')), width),
+      );
     const lineOf = (cells: string[]): string =>
       cells
         .map((cell, i) => cell + ' '.repeat((widths[i] ?? 0) - widthOf(cell)))
         .join('  ')
         .trimEnd();
-    process.stdout.write(
-      `${[head, widths.map((width) => '-'.repeat(width)), ...body].map(lineOf).join('\n')}\n`,
-    );
+    const write = (page: string[][]): boolean => process.stdout.write(`${page.map(lineOf).join('\n')}\n`);
+    write([head, widths.map((width) => '-'.repeat(width))]);
+    for (const page of pages()) write(page);
   }
 
   /** One name and value a line. Those without a value are left out. */

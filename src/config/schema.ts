@@ -14,10 +14,10 @@ import {
   wholeNumber,
 } from '../yaml/schema.js';
 import { blocklistsSchema } from './blocklist-schema.js';
+import { MAX_BUCKETS, MAX_WORKERS } from './limits.js';
 import { remediationSchema } from './remediation-schema.js';
 import { scriptsSchema } from './script-schema.js';
 
-export const MAX_WORKERS = 64;
 const MINUTE = 60_000;
 const DAY = 1440 * MINUTE;
 
@@ -61,7 +61,7 @@ const service = section({
     size: wholeNumber(1, 10_000_000).default(16_384),
   }).prefault({}),
   workers: wholeNumber(1, MAX_WORKERS).optional(),
-  max_buckets: wholeNumber(1, 16_000_000).optional(),
+  max_buckets: wholeNumber(1, MAX_BUCKETS).optional(),
   parser_routines: ignored,
   buckets_routines: ignored,
   output_routines: ignored,

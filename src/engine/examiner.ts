@@ -50,7 +50,8 @@ export class Examiner {
     return matches.find(({ scenario }) => scenario.family === family)?.trace as Event | undefined;
   };
 
-  private readonly examineOnce = (line: Line): Examination => {
+  /** Lookups get their placeholders. */
+  readonly examineOnce = (line: Line): Examination => {
     const { environment, parsers } = this.rules;
     const { contacts } = environment;
     const event = new Event(line);

@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { AlertContext } from '../alerts/context.js';
 import type { AlertSettings } from '../alerts/overflows.js';
 import { loadSimulation, NO_SIMULATION } from '../alerts/simulation.js';
@@ -16,6 +17,9 @@ import { planRules, type RulePlan } from './rule-plan.js';
 /** Everything that turns lines into alerts, compiled. */
 export interface RuleSet extends AlertSettings {
   environment: Environment;
+  plan: RulePlan;
+  /** When the reading of its files began, by the clock that dates files. */
+  readSince: number;
   hasBuiltInRules: boolean;
   parsers: Stages;
   scenarios: Scenario[];
@@ -28,6 +32,7 @@ export interface RuleSet extends AlertSettings {
 }
 
 export function loadRules(plan: RulePlan, environment: Environment, maxContextBytes?: number): RuleSet {
+  const readSince = Date.now();
   const faults: UserError[] = [];
   const onError: OnError = (error) => faults.push(error);
   const base = new GrokLibrary();
@@ -41,6 +46,8 @@ export function loadRules(plan: RulePlan, environment: Environment, maxContextBy
   let dispatch: Dispatch | undefined;
   return {
     environment,
+    plan,
+    readSince,
     hasBuiltInRules: plan.hasBuiltInRules ?? false,
     parsers,
     scenarios,
@@ -54,6 +61,20 @@ export function loadRules(plan: RulePlan, environment: Environment, maxContextBy
     simulation: plan.simulation ? loadSimulation(plan.simulation) : NO_SIMULATION,
     faults,
   };
+}
+
+/** Equal for two rule sets that were loaded from the same files. Undefined if one changed during the load. */
+export function stampOfRules({ plan, environment, readSince }: RuleSet): string | undefined {
+  const rules = [...plan.parsers, ...plan.scenarios, ...plan.postoverflows].map(({ path }) => path);
+  const stamps = [...plan.patterns, ...rules, ...environment.dataPaths].map((path) => {
+    try {
+      const { ino, size, ctimeMs } = statSync(path);
+      return ctimeMs > readSince + 1 && ctimeMs <= Date.now() + 1 ? undefined : `${ino} ${size} ${ctimeMs}`;
+    } catch {
+      return 'absent';
+    }
+  });
+  return stamps.includes(undefined) ? undefined : stamps.join();
 }
 
 export type Surroundings = Pick<EnvironmentOptions, 'clock' | 'logger' | 'history' | 'nameServer'>;

@@ -1,16 +1,20 @@
 import { contains } from './char-set.js';
 import type { Matcher } from './linear-matcher.js';
-import { asciiTables, MatcherSource } from './matcher-source.js';
+import { asciiTables, GAVE_UP, MATCHED, MatcherSource } from './matcher-source.js';
 import { toSteps } from './steps.js';
-import { children, matchesEmpty, type PatternNode, unrolledSize } from './tree.js';
+import { children, matchesEmpty, type PatternNode, requiredLiterals, unrolledSize } from './tree.js';
 
 const MAX_UNROLLED_SIZE = 12_000;
-const BASE_STEPS = 1000;
-const STEPS_PER_CHAR = 16;
+const BASE_STEPS = 2000;
+const STEPS_PER_CHAR = 8;
+/** A miss that took more steps than these, and one for each character, would have been quicker on RE2. */
+const COSTLY_STEPS = 1000;
+/** For this many texts after a costly miss, RE2 is asked first whether there is a match at all. */
+const WARY_TEXTS = 32;
+const MAX_LANDMARK_CHARS = 8;
 const SURROGATE = /[\ud800-\udfff]/;
 
-/** Answers `undefined` when the allowance ran out first. */
-type Search = (text: string, allowance: number) => boolean | undefined;
+type Search = (text: string, allowance: number) => number;
 
 export function suitsBacktracking(tree: PatternNode): boolean {
   return unrolledSize(tree) <= MAX_UNROLLED_SIZE && !dependsOnRe2(tree);
@@ -24,8 +28,21 @@ function dependsOnRe2(node: PatternNode): boolean {
 
 function generateSearch(tree: PatternNode, slots: Int32Array): Search {
   const source = new MatcherSource(toSteps(tree));
-  const create = new Function('slots', 'tables', 'sets', 'contains', source.text);
-  return create(slots, asciiTables(source.sets), source.sets, contains);
+  const create = new Function('slots', 'tables', 'sets', 'contains', 'lastStart', source.text);
+  return create(slots, asciiTables(source.sets), source.sets, contains, lastStartFinder(tree));
+}
+
+/** A match cannot begin after the last place from which all its literals still follow. */
+function lastStartFinder(tree: PatternNode): (text: string) => number {
+  const landmarks = requiredLiterals(tree)
+    .map((literal) => literal.slice(0, MAX_LANDMARK_CHARS))
+    .reverse();
+  return (text) => {
+    let last = text.length;
+    for (const landmark of landmarks)
+      last = last < landmark.length ? -1 : text.lastIndexOf(landmark, last - landmark.length);
+    return last;
+  };
 }
 
 /** Backtracks for a number of steps proportional to the text's length, then hands the text to `fallback`. */
@@ -39,11 +56,17 @@ export function boundedMatcher(tree: PatternNode, captureCount: number, fallback
     throw error;
   }
 
+  let waryFor = 0;
+
+  /** Undefined if it takes RE2 to tell. */
   function attempt(text: string): boolean | undefined {
     // The generated code reads UTF-16 units, and would take half of an astral character for a whole one.
     if (SURROGATE.test(text)) return undefined;
+    if (waryFor > 0 && waryFor-- && !fallback().test(text)) return false;
     try {
-      return search(text, BASE_STEPS + STEPS_PER_CHAR * text.length);
+      const outcome = search(text, BASE_STEPS + STEPS_PER_CHAR * text.length);
+      if (outcome === GAVE_UP || outcome > COSTLY_STEPS + text.length) waryFor = WARY_TEXTS;
+      return outcome === GAVE_UP ? undefined : outcome === MATCHED;
     } catch (error) {
       if (error instanceof RangeError) return undefined; // a long loop body overran the stack
       throw error;
@@ -57,10 +80,10 @@ export function boundedMatcher(tree: PatternNode, captureCount: number, fallback
       const matched = attempt(text);
       if (matched === undefined) return fallback().exec(text);
       if (!matched) return undefined;
-      const captures: string[] = [];
-      for (let slot = 0; slot < slots.length; slot += 2) {
-        const start = slots[slot] as number;
-        captures.push(start < 0 ? '' : text.slice(start, slots[slot + 1]));
+      const captures = new Array<string>(captureCount);
+      for (let i = 0; i < captureCount; i++) {
+        const start = slots[2 * i] as number;
+        captures[i] = start < 0 ? '' : text.slice(start, slots[2 * i + 1]);
       }
       return captures;
     },

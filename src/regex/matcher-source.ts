@@ -13,6 +13,10 @@ import type { Anchor } from './tree.js';
 /** Iterations of group loops that may be open at once. Each costs a few stack frames. */
 const MAX_LOOP_DEPTH = 400;
 
+/** What a search returns. Any other number means no match, and is the count of steps that it took. */
+export const MATCHED = -1;
+export const GAVE_UP = -2;
+
 const charAt = (index: string): string => `(${index} < n ? s.charCodeAt(${index}) : ${END})`;
 
 /**
@@ -21,7 +25,8 @@ const charAt = (index: string): string => `(${index} < n ? s.charCodeAt(${index}
  * from the pattern is written into the source.
  *
  * Every function spends from `budget`, and returns true once it is gone, which unwinds the stack at once.
- * Captures are recorded while a match unwinds, so a failed path has nothing to undo.
+ * Captures are recorded while a match unwinds, so a failed path has nothing to undo. Each unbounded run
+ * remembers the stretch in which it last failed, which spares most of the repeated work of a near miss.
  */
 export class MatcherSource {
   /** Classes too irregular for a few comparisons. The source knows them as `sets` and `tables`. */
@@ -29,32 +34,39 @@ export class MatcherSource {
   readonly text: string;
   private readonly names = new Map<Step, string>();
   private readonly joins: Set<Step>;
+  private stretches = 0;
 
   constructor(start: Step) {
     this.joins = findJoins(start);
-    const parts = [
-      `return function search(s, allowance) {
-      const n = s.length; let c, j;
-      budget = allowance; depth = 0;
-      ${this.searchLoop(start)}
-    };`,
-    ];
+    const loop = this.searchLoop(start);
+    const parts: string[] = [];
     // Writing one function names others, and iterating a Map reaches the entries added meanwhile.
     for (const [step, name] of this.names) parts.push(this.stepFunction(step, name));
     const isWord = `const isWord = (c) => ${this.test(WORD_CHARS)};`;
-    this.text = `'use strict'; let budget = 0, depth = 0; ${isWord}\n${parts.join('\n')}`;
+    const stretches = Array.from({ length: this.stretches }, (_, k) => k);
+    this.text = `'use strict';
+      var budget = 0, depth = 0${stretches.map((k) => `, from${k} = 0, to${k} = 0`).join('')};
+      ${isWord}
+      ${parts.join('\n')}
+      function matches(s) { const n = s.length; let c, j; ${loop} }
+      return function search(s, allowance) {
+        budget = allowance; depth = 0; ${stretches.map((k) => `to${k} = -1;`).join(' ')}
+        return matches(s) ? (budget < 0 ? ${GAVE_UP} : ${MATCHED}) : allowance - budget;
+      };`;
   }
 
   private searchLoop(start: Step): string {
     let lead = start;
     while (lead.op === 'save') lead = lead.next;
-    const attempt = `if (${this.call(start, 'i')}) return budget < 0 ? undefined : true;`;
+    const attempt = `if (${this.call(start, 'i')}) return true;`;
     if (lead.op === 'anchor' && lead.anchor === 'textStart') return `const i = 0; ${attempt} return false;`;
     // A pattern that opens with `x*` and failed here fails from every later `x` of the same run too.
     const skip = lead.op === 'run' && lead.max === Infinity ? `${this.scan(lead)} i = j;` : '';
-    return `for (let i = 0; i <= n; i++) {
+    return `for (let i = 0, last = n, isFirst = true; i <= last; i++) {
       c = ${charAt('i')};
-      if (${this.test(firstChars(start))}) { ${attempt} ${skip} }
+      if (!${this.test(firstChars(start))}) continue;
+      ${attempt} ${skip}
+      if (isFirst) { isFirst = false; last = lastStart(s); }
     }
     return false;`;
   }
@@ -109,22 +121,29 @@ export class MatcherSource {
         : attempts;
     }
     if (step.op !== 'run') return 'break matched;';
+    const [from, to] = step.max === Infinity ? [`from${this.stretches}`, `to${this.stretches++}`] : [];
+    const recall = to ? `if (i <= ${to} && i >= ${from}) return false;` : '';
     if (step.greedy) {
-      return `${this.scan(step)} for (; j - i >= ${step.min}; j--) { c = ${charAt('j')}; ${attempt(step.next, 'j')} }`;
+      const skip = to
+        ? `if (end === ${to} && j >= ${from} + ${step.min}) j = ${from} + ${step.min - 1};`
+        : '';
+      return `${recall} ${this.scan(step)} const end = j; ${skip} const top = j;
+      for (; j - i >= ${step.min}; j--) { c = ${charAt('j')}; ${attempt(step.next, 'j')} }
+      budget -= top - j; ${to ? `${from} = i; ${to} = end;` : ''}`;
     }
-    return `for (j = i; ; j++) {
+    return `${recall} for (j = i; ; j++) {
       c = ${charAt('j')};
       if (j - i >= ${step.min}) ${attempt(step.next, 'j')}
       if (${step.max === Infinity ? '' : `j - i >= ${step.max} || `}c < 0 || !${this.test(step.set)}) break;
     }
-    budget -= j - i;`;
+    budget -= j - i; ${to ? `${from} = i; ${to} = j;` : ''}`;
   }
 
   /** Moves `j` to the end of the run that starts at `i`. */
   private scan({ set, max }: Run): string {
     const stop = onlyMember(complement(set));
     if (stop !== undefined && stop < 0x80 && max === Infinity) {
-      return `j = s.indexOf('\\x${stop.toString(16).padStart(2, '0')}', i); if (j < 0) j = n; budget -= j - i;`;
+      return `j = s.indexOf('\\x${stop.toString(16).padStart(2, '0')}', i); if (j < 0) j = n; budget -= (j - i) >> 3;`;
     }
     const more = max === Infinity ? 'j < n' : `j < n && j - i < ${max}`;
     return `for (j = i; ${more}; j++) { c = s.charCodeAt(j); if (!${this.test(set)}) break; } budget -= j - i;`;

@@ -2,7 +2,7 @@ import { boundedMatcher, suitsBacktracking } from './bounded-matcher.js';
 import { linearMatcher, type Matcher } from './linear-matcher.js';
 import { parsePattern } from './parser.js';
 import { PatternError } from './scanner.js';
-import { requiredLiteral } from './tree.js';
+import { requiredLiterals } from './tree.js';
 
 export { PatternError };
 
@@ -16,7 +16,7 @@ export type Pattern = Matcher;
 export function compilePattern(source: string, captured: readonly string[] = []): Pattern {
   const tree = parsePattern(source, captured);
   if (!suitsBacktracking(tree)) return linearMatcher(tree, captured.length);
-  const literal = requiredLiteral(tree);
+  const literal = requiredLiterals(tree).reduce((a, b) => (b.length > a.length ? b : a), '');
   const linear = once(() => linearMatcher(parsePattern(source, captured), captured.length));
   const bounded = once(() => boundedMatcher(parsePattern(source, captured), captured.length, linear));
   return {

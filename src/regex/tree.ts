@@ -42,14 +42,13 @@ export function literalChar(node: PatternNode): string | undefined {
   return code === undefined ? undefined : String.fromCodePoint(code);
 }
 
-/** The longest text that every match contains. */
-export function requiredLiteral(node: PatternNode): string {
-  let longest = '';
-  let current = '';
+/** The texts that every match contains, in order. */
+export function requiredLiterals(node: PatternNode): string[] {
+  const literals = [''];
   for (const part of mandatoryParts(node)) {
     const char = literalChar(part);
-    current = char === undefined ? '' : current + char;
-    if (current.length > longest.length) longest = current;
+    if (char === undefined) literals.push('');
+    else literals[literals.length - 1] += char;
   }
-  return longest;
+  return literals.filter(Boolean);
 }

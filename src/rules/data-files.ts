@@ -39,6 +39,7 @@ type DataEntry = z.output<typeof dataSchema>[number];
 
 /** The lists that rules load from the data folder. A name is global: any rule can use what another loaded. */
 export class DataFiles {
+  readonly names = new Set<string>();
   private readonly loaded = new Set<string>();
   private readonly lists = new Map<string, readonly string[]>();
   private readonly patterns = new Map<string, (text: string) => boolean>();
@@ -60,6 +61,7 @@ export class DataFiles {
       }
       if (type === '' || this.loaded.has(`${type} ${name}`)) return;
       this.loaded.add(`${type} ${name}`);
+      this.names.add(name);
       try {
         this.read(entry);
       } catch (error) {

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import type { Handling, Variables } from '../expr/compiler/compiler.js';
 import { statelessHelpers } from '../expr/helpers/helpers.js';
 import { Language } from '../expr/language.js';
@@ -13,7 +14,7 @@ import { type DecisionHistory, historyHelpers } from './decision-history.js';
 import { Dispatch } from './dispatch.js';
 import { DEFAULT_DNS_CACHE, Dns, type DnsCacheSettings, type NameServer, nameServer } from './dns.js';
 import { EVENT } from './event-type.js';
-import { GeoIp } from './geoip.js';
+import { GEO_FILES, GeoIp } from './geoip.js';
 import { Lookups } from './lookups.js';
 import { REQUEST_HELPERS } from './request-type.js';
 import { Stashes } from './stash.js';
@@ -43,6 +44,7 @@ export type Rule<T = Value> = (first: Value, second?: Value, third?: Value) => T
 export class Environment {
   readonly clock: Clock;
   readonly logger: Logger;
+  readonly dataFolder: string;
   readonly keepsQuirks: boolean;
   readonly lookups: Lookups;
   readonly dns: Dns;
@@ -71,6 +73,7 @@ export class Environment {
     );
     logger.withLevel = (level) => options.logger.withLevel(level);
     this.lookups = new Lookups(() => noted(undefined));
+    this.dataFolder = dataFolder;
     this.clock = clock;
     this.logger = logger;
     this.keepsQuirks = options.keepsQuirks ?? false;
@@ -95,6 +98,11 @@ export class Environment {
       options.helpers ?? {},
     );
     this.language.takesShortcuts = !options.isPlain;
+  }
+
+  /** The files that rules may read, whether or not they exist. */
+  get dataPaths(): string[] {
+    return [...this.dataFiles.names, ...GEO_FILES].map((name) => join(this.dataFolder, name));
   }
 
   /** For expressions that fail by design on lines they are not meant for, as those of parsers do. */

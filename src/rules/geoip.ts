@@ -11,6 +11,7 @@ import { attempt } from '../yaml/documents.js';
 
 const CITY_FILE = 'GeoLite2-City.mmdb';
 const ASN_FILE = 'GeoLite2-ASN.mmdb';
+export const GEO_FILES: readonly string[] = [CITY_FILE, ASN_FILE];
 
 /** Both parts are absent for an address that the database does not know. */
 export interface Finding<T> {

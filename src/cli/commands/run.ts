@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import type { Config } from '../../config/config.js';
 import { daemonLog } from '../../engine/logging.js';
 import { UserError } from '../../text/user-error.js';
-import { labels } from '../flag-values.js';
+import { labels, workersOption } from '../flag-values.js';
 import { action, type Invocation } from '../invocation.js';
 
 /** How long a stop may take before Weir gives up on it. What was not stored by then is read again. */
@@ -20,6 +20,7 @@ interface RunFlags {
   transform?: string;
   dumpData?: string;
   cpuProfile?: string;
+  workers?: number;
 }
 
 export function define(command: Command): void {
@@ -34,6 +35,7 @@ export function define(command: Command): void {
     .option('--transform <expression>', 'rewrite each line of the DSN before it is parsed')
     .option('--dump-data <folder>', 'with a DSN, store nothing and write what the rules did there')
     .option('--cpu-profile <file>', "write a V8 profile of the main thread's work")
+    .addOption(workersOption())
     .addOption(new Option('--order-event', 'has no effect: events always keep their order').hideHelp())
     .addHelpText('after', "\nAs with CrowdSec's daemon, one dash will do for any of these.")
     .action(action(run));
@@ -59,6 +61,7 @@ function withFlags(config: Config, flags: RunFlags, { level }: Invocation): Conf
   const { server } = config.api;
   server.enable &&= flags.api;
   config.crowdsec_service.enable &&= flags.cs;
+  if (flags.workers) config.crowdsec_service.workers = flags.workers;
   if (!flags.capi) server.online_client = undefined;
   if (level) config.common.log_level = server.log_level = level;
   const answersHaproxy = config.remediation?.enabled && config.remediation.api_url;

@@ -12,6 +12,7 @@ import type { Match } from '../../scenarios/matching.js';
 import type { Scenario } from '../../scenarios/scenario.js';
 import type { Detector } from '../detector.js';
 import type { Findings } from '../examiner.js';
+import type { NodeHappening } from '../workers/node-counter.js';
 
 /** Senders choose their own addresses, so past this many, the rest share the label `other`. */
 export const MAX_LABELLED_ORIGINS = 2000;
@@ -26,8 +27,8 @@ const BUCKET_COUNTERS = {
 } as const;
 
 class Tally<Key> extends Map<Key, number> {
-  add(key: Key): void {
-    this.set(key, (this.get(key) ?? 0) + 1);
+  add(key: Key, amount = 1): void {
+    this.set(key, (this.get(key) ?? 0) + amount);
   }
 }
 
@@ -59,6 +60,12 @@ export class AgentMetrics implements ParseObserver {
     this.tallyOf(event.line).checked.add(node);
     if (hit) this.tallyOf(event.line).listed.add(node);
   }
+
+  /** What the two above would have been told, had the lines not gone to a worker. */
+  readonly onNodeCount = (line: Line, node: ParserNode, happening: NodeHappening, count: number): void => {
+    if (this.isFull || happening === 'checked' || happening === 'listed')
+      this.tallyOf(line)[happening].add(node, count);
+  };
 
   onLine({ line, verdict }: Findings): void {
     this.tallyOf(line)[verdict === 'unparsed' ? 'unparsed' : 'parsed']++;

@@ -52,7 +52,7 @@ export class Agent implements Consumer {
     if (setup.intakes.length === 0 && setup.faults.length > 0)
       throw new UserError('there is no source of logs left to read');
     parts.logger.info(`loaded ${describeSetup(setup)}`);
-    await agent.resume(setup);
+    await agent.resume(setup, config);
     agent.ticker = setInterval(() => agent.swap || agent.pipeline.tick(), TICK_MILLIS);
     await agent.supervisor.run(setup.intakes);
     return agent;
@@ -64,8 +64,9 @@ export class Agent implements Consumer {
     if (setup.faults.length > 0) throw new UserError(setup.faults.map(({ message }) => message).join('\n'));
     // The state goes through the store, as it does at a restart.
     this.swap = this.pipeline.settled().then(async () => {
-      await this.pipeline.committer.commit();
-      await this.resume(setup);
+      await this.pipeline.commit();
+      await this.pipeline.stopWorkers();
+      await this.resume(setup, config);
     });
     await this.swap.finally(() => {
       this.swap = undefined;
@@ -78,7 +79,8 @@ export class Agent implements Consumer {
     clearInterval(this.ticker);
     this.pipeline.committer.stopRetrying();
     await this.supervisor.stop();
-    await this.pipeline.committer.commit();
+    await this.pipeline.commit();
+    await this.pipeline.stopWorkers();
   }
 
   async reportMetrics(): Promise<string> {
@@ -114,7 +116,7 @@ export class Agent implements Consumer {
 
   async stored(): Promise<void> {
     await this.swap;
-    await this.pipeline.committer.commit();
+    await this.pipeline.commit();
   }
 
   count(metric: SourceMetric, amount: number, from: Intake): void {
@@ -126,7 +128,8 @@ export class Agent implements Consumer {
     return loadSetup(config, { clock, logger, nameServer, history: (value) => outlet.history(value) });
   }
 
-  private async resume({ rules, profiles }: Setup): Promise<void> {
-    this.pipeline = await Pipeline.resume({ ...this.parts, rules, profiles, metrics: this.metrics });
+  private async resume({ rules, profiles }: Setup, config: Config): Promise<void> {
+    const threads = config.crowdsec_service.workers;
+    this.pipeline = await Pipeline.resume({ ...this.parts, rules, profiles, metrics: this.metrics, threads });
   }
 }

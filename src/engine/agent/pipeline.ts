@@ -11,10 +11,12 @@ import type { Time } from '../../time/time.js';
 import { Detector } from '../detector.js';
 import type { Findings } from '../examiner.js';
 import type { RuleSet } from '../rule-set.js';
+import { WorkerPool } from '../workers/worker-pool.js';
 import type { AgentMetrics } from './agent-metrics.js';
 import { BucketRecords } from './bucket-records.js';
 import { Changes } from './changes.js';
 import { Committer } from './committer.js';
+import { Conveyor } from './conveyor.js';
 import { isFresh, LogClocks } from './log-clocks.js';
 import type { Outlet } from './outlet.js';
 import { Parking } from './parking.js';
@@ -34,12 +36,23 @@ export interface PipelineParts {
   metrics: AgentMetrics | undefined;
   clock: Clock;
   logger: Logger;
+  threads?: number;
+}
+
+/** A batch whose lines are made, and may be with a worker. */
+interface Lot {
+  batch: Batch;
+  from: Intake;
+  area: string;
+  now: Time;
+  lines: Line[];
 }
 
 /** Counts batches of lines with one rule set, and stores their positions together with all they led to. */
 export class Pipeline {
   readonly detector: Detector;
   readonly committer: Committer;
+  private readonly conveyor: Conveyor<Lot>;
   private readonly changes = new Changes();
   private readonly bucketRecords: BucketRecords;
   private readonly parking = new Parking(this.changes);
@@ -56,6 +69,8 @@ export class Pipeline {
     this.bucketRecords = new BucketRecords(rules.scenarios, this.changes);
     this.advice = new SourceAdvice(rules, logger);
     this.committer = new Committer(() => this.snapshot(), logger);
+    const pool = new WorkerPool(rules, { threads: parts.threads, onNodeCount: metrics?.onNodeCount });
+    this.conveyor = new Conveyor(pool, (lot, found) => this.finish(lot, found));
     this.lag = { millis: Infinity, until: clock.now().millis + CATCH_UP_MILLIS };
     this.detector = new Detector(rules, {
       keepsOrder: false,
@@ -87,22 +102,29 @@ export class Pipeline {
   /** What a source must wait for before it goes on, if anything. */
   get congestion(): Promise<unknown> | undefined {
     const isFull = this.waitingLines.size + this.detector.waiting.size >= MAX_WAITING;
-    return this.committer.outage ?? (isFull ? this.settled() : undefined);
+    return this.committer.outage ?? (isFull ? this.settled() : this.conveyor.congestion);
   }
 
-  /** Synchronous, so that no commit can fall between the lines and their positions. */
   take(batch: Batch, from: Intake, area: string): void {
-    if (batch.lines.length > 0) this.countLines(batch, from);
-    for (const [name, value] of batch.positions ?? [])
-      this.changes.note(area, name, value === undefined ? undefined : () => value);
-    this.committer.schedule('usual');
+    const now = this.parts.clock.now();
+    this.conveyor.add({ batch, from, area, now, lines: from.linesOf(batch, now) });
+  }
+
+  /** Resolves once all the batches taken so far are counted and stored. */
+  async commit(): Promise<void> {
+    await this.conveyor.passed();
+    await this.committer.commit();
+  }
+
+  stopWorkers(): Promise<void> {
+    return this.conveyor.pool.stop();
   }
 
   /** To be called about once a second. */
   tick(): void {
     const now = this.parts.clock.now();
     const lagMillis = now.millis < this.lag.until ? this.lag.millis : 0;
-    if (lagMillis === Infinity) return;
+    if (lagMillis === Infinity || !this.conveyor.isEmpty) return;
     const time = now.plus(Duration.ofMillis(-lagMillis));
     this.detector.advance(time, false);
     if (Math.abs(now.millis - this.sweptAt) >= SWEEP_MILLIS) {
@@ -113,18 +135,26 @@ export class Pipeline {
   }
 
   async settled(): Promise<void> {
+    await this.conveyor.passed();
     await Promise.all(this.waitingLines.values());
     await this.detector.settled();
   }
 
-  private countLines(batch: Batch, from: Intake): void {
-    const { metrics, clock } = this.parts;
-    const now = clock.now();
+  /** Synchronous, so that no commit can fall between the lines and their positions. */
+  private finish(lot: Lot, found: readonly (Findings | undefined)[]): void {
+    if (lot.batch.lines.length > 0) this.countLines(lot, found);
+    for (const [name, value] of lot.batch.positions ?? [])
+      this.changes.note(lot.area, name, value === undefined ? undefined : () => value);
+    this.committer.schedule('usual');
+  }
+
+  private countLines({ batch, from, now, lines }: Lot, found: readonly (Findings | undefined)[]): void {
+    const { metrics } = this.parts;
     const origin = from.originOf(batch);
     const startedAt = performance.now();
     const examinations: Findings[] = [];
-    for (const line of from.linesOf(batch, now)) {
-      const examination = this.detector.examine(line);
+    for (const [i, line] of lines.entries()) {
+      const examination = found.at(i) ?? this.detector.examine(line);
       if (examination instanceof Promise) this.park(line, examination);
       else examinations.push(examination);
     }
