@@ -1,6 +1,7 @@
 import { Certificates, tlsOptionsOf } from '../api/access/certificates.js';
 import { remoteApiOf } from '../config/credentials.js';
 import { describeSetup, loadSetup } from '../engine/agent/setup.js';
+import { checkAgentSettings } from '../engine/haproxy-service.js';
 import { scriptFaults } from '../engine/scripts/script-service.js';
 import { counted } from '../text/terminal.js';
 import type { Invocation } from './invocation.js';
@@ -19,6 +20,8 @@ export async function checkConfig(invocation: Invocation): Promise<void> {
     const obstacle = await definition.source.obstacle?.();
     if (obstacle) logger.warn(`${definition.place}: ${obstacle}`);
   }
+  if (config.remediation?.enabled)
+    await checkAgentSettings(config.remediation, { clock, logger }, (fault) => setup.faults.push(fault));
   const faults = [...setup.faults.map(({ message }) => message), ...scriptFaults(config)];
   for (const fault of faults) logger.error(fault);
   if (faults.length > 0) invocation.fail(`the configuration has ${counted(faults.length, 'fault')}`);

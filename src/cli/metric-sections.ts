@@ -94,6 +94,12 @@ export const SECTIONS: Section[] = [
     keys: { Bouncer: label('bouncer') },
     figures: { NonEmpty: 'cs_lapi_decisions_ok_total', Empty: 'cs_lapi_decisions_ko_total' },
   },
+  {
+    type: 'haproxy',
+    title: 'Requests stopped at HAProxy',
+    keys: { Origin: label('origin'), Remediation: label('remediation') },
+    figures: { count: 'crowdsec_haproxy_spoa_bouncer_blocked_requests' },
+  },
 ];
 
 export const SECTION_GROUPS = new Map([

@@ -10,7 +10,8 @@ import { isYamlMap } from '../../yaml/overlay.js';
 import { action, type Invocation } from '../invocation.js';
 
 const SECRET_KEY = /^(?:password|token|key|api_key|secret_key|signing_key|headers)$/;
-const DURATION_KEY = /(?:ttl|age|interval|duration|timeout|frequency|_after|^cert|^api_key|^login_password)$/;
+const DURATION_KEY =
+  /(?:ttl|age|interval|duration|timeout|frequency|_after|_wait|^cert|^api_key|^login_password)$/;
 /** The names of Go's structs that are not those of the YAML keys. */
 const GO_NAMES = new Map([
   ['crowdsec', 'crowdsecservice'],

@@ -8,6 +8,7 @@ import { widgetVariables } from '../pages/pages.js';
 import { reloadWidget, type Widget } from '../pages/widgets.js';
 import { ALLOW } from '../ranking.js';
 import { setVariables } from '../spop/frames.js';
+import { onOneLine } from './one-line.js';
 import type { Request } from './request.js';
 
 const MAX_KEPT_BAN_PAGES = 1000;
@@ -52,7 +53,7 @@ export class Treatments {
         actions: site.settings && setVariables(forLua({ contact_us_url: contactUrl })),
       };
     if (!request.acceptsHtml) return { remediation: 'ban' };
-    const actions = this.banPages.get(site) ?? setVariables({ page: site.banPage(contactUrl) });
+    const actions = this.banPages.get(site) ?? setVariables({ page: onOneLine(site.banPage(contactUrl)) });
     this.banPages.set(site, actions);
     return { remediation: 'ban', actions };
   }
@@ -102,5 +103,5 @@ function treatmentOf(outcome: Outcome, request: Request, site: Site): Treatment 
 
 function pageVariables(widget: Widget, request: Request, site: Site): Record<string, string> {
   if (!request.takesPages) return forLua(widgetVariables(widget));
-  return request.acceptsHtml ? { page: site.captchaPage(widget) } : {};
+  return request.acceptsHtml ? { page: onOneLine(site.captchaPage(widget)) } : {};
 }

@@ -42,6 +42,7 @@ test('the ban page is that of the host, and only for those who take HTML', async
   const { ask } = await scene({ hosts: [{ host: '*.example.com', ban: { contact_us_url: '/é%20%[src]' } }] });
   const { page, headers } = await ask(BANNED, { headers: { host: 'WWW.Example.com.:8443' } });
   expect(page).toContain('<a href="/é%20%[src]">');
+  expect(page).not.toContain('%0A');
   expect(headers).toMatchObject({ 'content-type': 'text/html; charset=utf-8', 'cache-control': 'no-store' });
   expect((await ask(BANNED)).page).toMatch(/^(?!.*<a ).*Access denied/s);
   for (const client of [BANNED, DOUBTED])
