@@ -13,6 +13,8 @@ import type { SharedCopy } from './shared-copy.js';
 const LEASE_POLL_MILLIS = 100;
 /** Without the cache every process pulls everything, which the API should not have to serve often. */
 export const LONE_PULL_MILLIS = 60_000;
+/** One that pulled without the cache and then died has taken changes from the API that nobody else gets. */
+export const MAX_PARTIAL_PULLS = 360;
 /** A pull with more is written as a whole copy. */
 const MAX_RECORDED_CHANGES = 100_000;
 
@@ -45,6 +47,7 @@ export class Puller {
   private readonly self = randomUUID();
   /** The last pull that no cache knows of. */
   private lone: Attempt | undefined;
+  private partialPulls = 0;
 
   constructor(
     everyMillis: number,
@@ -115,7 +118,7 @@ export class Puller {
     const isStillWanted = async (): Promise<boolean> => {
       signal.throwIfAborted();
       await catchUp();
-      return this.isWanted(urgency, this.lone?.failures === 0 ? undefined : shared.head?.attempt);
+      return this.isWanted(urgency, this.lone ? undefined : shared.head?.attempt);
     };
     while (await isStillWanted()) {
       const lease = await shared.lease();
@@ -129,7 +132,9 @@ export class Puller {
         if (!(await isStillWanted())) return undefined;
         const last = shared.head?.attempt;
         await shared.note(this.attemptAfter(last));
-        turn = { lease, isWhole: this.lone !== undefined || last?.by !== this.self || last.failures > 0 };
+        const isInStep = !this.lone && last?.by === this.self && last.failures === 0;
+        turn = { lease, isWhole: !isInStep || this.partialPulls >= MAX_PARTIAL_PULLS };
+        this.partialPulls = turn.isWhole ? 0 : this.partialPulls + 1;
         this.lone = undefined;
         return turn;
       } finally {

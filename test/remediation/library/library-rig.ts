@@ -22,8 +22,9 @@ export async function opened(options, clock, log = []) {
 /** Weir's API, behind a server that records the requests and can be made to fail them. */
 export async function scene() {
   const api = await ApiRig.start();
+  const forward = ({ url, headers }) => api.call(`GET ${url}`, { headers });
   const relay = async (request, response) => {
-    const { status, body } = await api.call(`GET ${request.url}`, { headers: request.headers });
+    const { status, body } = await forward(request);
     response.writeHead(status).end(JSON.stringify(body));
   };
   const front = await serve(relay);
@@ -34,7 +35,10 @@ export async function scene() {
   return {
     api,
     front,
+    forward,
     relay,
+    /** The API takes its reply for received, and the bouncer never gets it. */
+    loseReply: (request, response) => forward(request).then(() => response.destroy()),
     log,
     reader,
     bouncer: (options) => reader({ api_url: front.url, api_key: KEY, ...options }),

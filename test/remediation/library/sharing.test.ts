@@ -1,9 +1,11 @@
-import { readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { openCache } from '../../../src/remediation/caches/kinds.js';
 import { LEASE_MILLIS } from '../../../src/remediation/library/lease.js';
 import { PullSchedule } from '../../../src/remediation/library/pull-schedule.js';
+import { MAX_PARTIAL_PULLS } from '../../../src/remediation/library/puller.js';
 import { cachePlace, PATIENCE, SHARED_KINDS } from '../caches/cache-places.js';
 import { FRENCH, HOUR, SECOND, scene } from './library-rig.js';
 
@@ -132,14 +134,26 @@ test('the log is rewritten before it runs out, and a reader that slept through t
 });
 
 test('changes that a failed pull took from the API reach the process in charge', async (context) => {
-  const { bouncer, ban, front, relay, api, seenBy } = await shared(context, 'disk');
+  const { bouncer, ban, front, relay, loseReply, seenBy } = await shared(context, 'disk');
   const [first, second] = [await bouncer(), await bouncer()];
   await ban('192.0.2.2');
-  front.answer = (_, response) => api.pull().then(() => response.destroy());
+  front.answer = loseReply;
   await expect(second.refresh()).rejects.toThrow('cannot use the API');
   front.answer = relay;
   await first.refresh();
   expect(await seenBy(first)).toBe('ban ban captcha ban');
+});
+
+test('a change that the API told to nobody who lives is missed for a while only', async (context) => {
+  const { bouncer, ban, front, forward, seenBy } = await shared(context, 'redis');
+  const writer = await bouncer();
+  await writer.refresh();
+  await ban('192.0.2.2');
+  await forward(front.requests.at(-1));
+  for (let i = 1; i < MAX_PARTIAL_PULLS; i++) await writer.refresh();
+  expect(await seenBy(writer)).toBe('ban ban captcha allow');
+  await writer.refresh();
+  expect(await seenBy(writer)).toBe('ban ban captcha ban');
 });
 
 test('another takes over from a process that died during a pull', async (context) => {
@@ -179,4 +193,49 @@ test.for([
 ])('a pull follows %s', ([, every, by, failures, earliest]) => {
   const isDueAt = (now) => new PullSchedule(every, 'me').isDue({ by, at: 0, failures }, now);
   expect([earliest - 1, earliest, -24 * HOUR].map(isDueAt)).toEqual([false, true, true]);
+});
+
+test('whatever happened before, good pulls bring every process in step with the API', async (context) => {
+  const { bouncer, reader, place, api, front, relay, loseReply, ban, lift, seenBy } = await shared(
+    context,
+    'disk',
+  );
+  const workers = [await bouncer(), await bouncer(), await reader()];
+  const target = (i) => `192.0.2.${1 + (i % 2)}`;
+  const failing = (i) => workers[i].refresh().catch(() => undefined);
+  const steps = {
+    ban: (i) => ban(target(i)),
+    lift: (i) => lift(target(i)),
+    refresh: (i) => workers[i].refresh(),
+    clear: (i) => workers[i].clear(),
+    wipe: () => place.start(),
+    async lostReply(i) {
+      front.answer = loseReply;
+      await failing(i);
+      front.answer = relay;
+    },
+    async withoutCache(i) {
+      renameSync(place.options.path, `${place.options.path}.away`);
+      await place.stop();
+      await failing(i);
+      place.start();
+      renameSync(`${place.options.path}.away`, place.options.path);
+    },
+  };
+  const step = fc.tuple(fc.constantFrom(...Object.keys(steps)), fc.nat(2));
+  for (const [round, story] of fc
+    .sample(fc.array(step, { maxLength: 4 }), { seed: 6, numRuns: 40 })
+    .entries()) {
+    for (const [name, i] of story) {
+      mkdirSync(place.options.path, { recursive: true });
+      await steps[name](i);
+    }
+    // One that was cut off pulls at its next tick. Otherwise the same one stays in charge for some rounds.
+    const cutOff = story.flatMap(([name, i]) => (name === 'withoutCache' ? i : []));
+    for (const i of [...cutOff, (round >> 3) % 2]) await workers[i].refresh();
+    const banned = await api.found();
+    const [one, two] = [0, 1].map((i) => (banned.includes(target(i)) ? 'ban' : 'allow'));
+    for (const worker of workers)
+      expect(await seenBy(worker), story.join(' ')).toBe(`${one} ban captcha ${two}`);
+  }
 });
