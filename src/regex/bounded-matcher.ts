@@ -9,8 +9,9 @@ const BASE_STEPS = 2000;
 const STEPS_PER_CHAR = 8;
 /** A miss that took more steps than these, and one for each character, would have been quicker on RE2. */
 const COSTLY_STEPS = 1000;
-/** For this many texts after a costly miss, RE2 is asked first whether there is a match at all. */
+/** For this many long texts after a costly one, RE2 is asked first whether there is a match at all. */
 const WARY_TEXTS = 32;
+const LONG_TEXT_CHARS = 500;
 const MAX_LANDMARK_CHARS = 8;
 const SURROGATE = /[\ud800-\udfff]/;
 
@@ -62,10 +63,11 @@ export function boundedMatcher(tree: PatternNode, captureCount: number, fallback
   function attempt(text: string): boolean | undefined {
     // The generated code reads UTF-16 units, and would take half of an astral character for a whole one.
     if (SURROGATE.test(text)) return undefined;
-    if (waryFor > 0 && waryFor-- && !fallback().test(text)) return false;
+    const isLong = text.length >= LONG_TEXT_CHARS;
+    if (isLong && waryFor > 0 && waryFor-- && !fallback().test(text)) return false;
     try {
       const outcome = search(text, BASE_STEPS + STEPS_PER_CHAR * text.length);
-      if (outcome === GAVE_UP || outcome > COSTLY_STEPS + text.length) waryFor = WARY_TEXTS;
+      if (isLong && (outcome === GAVE_UP || outcome > COSTLY_STEPS + text.length)) waryFor = WARY_TEXTS;
       return outcome === GAVE_UP ? undefined : outcome === MATCHED;
     } catch (error) {
       if (error instanceof RangeError) return undefined; // a long loop body overran the stack

@@ -2,11 +2,10 @@ import { linearMatcher, type Matcher } from './linear-matcher.js';
 import { LiteralSearch } from './literal-search.js';
 import { parsePattern } from './parser.js';
 import { compilePattern } from './pattern.js';
-import { requiredTexts, selectivityOf } from './required-texts.js';
+import { requiredTexts } from './required-texts.js';
 import { PatternError } from './scanner.js';
 import type { PatternNode } from './tree.js';
 
-const MIN_TELLING_CHARS = 2;
 /** With more suspects than this, one pass of RE2 over all the patterns is quicker. */
 const MAX_SUSPECTS = 4;
 
@@ -21,7 +20,7 @@ export function compileUnion(
   sources.forEach((source, index) => {
     try {
       const texts = requiredTexts(parsePattern(source));
-      const isTelling = selectivityOf(texts) >= MIN_TELLING_CHARS;
+      const isTelling = !texts.includes('');
       (isTelling ? telling : vague).push(source);
       if (isTelling) for (const text of texts) clues.push({ text, source });
     } catch (error) {
