@@ -1,17 +1,21 @@
 import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { beforeEach, describe, expect, test } from 'vitest';
+import { Examiner } from '../../src/engine/examiner.js';
 import { loadRules } from '../../src/engine/rule-set.js';
 import { runRuleTest } from '../../src/engine/rule-tests.js';
+import { stringMapOf } from '../../src/expr/values.js';
 import { HubCheckout } from '../../src/hubtest/hub-checkout.js';
 import { readTestCase } from '../../src/hubtest/test-case.js';
+import { readTestLog } from '../../src/hubtest/test-log.js';
 import { Environment, type EnvironmentOptions } from '../../src/rules/environment.js';
 import type { RuleFile } from '../../src/rules/rule-files.js';
 import { fixedClock } from '../../src/time/clock.js';
 import { Time } from '../../src/time/time.js';
+import { Zone } from '../../src/time/zone.js';
 import { cityRecord, systemRecord, writeGeoDatabases } from '../support/mmdb.js';
 import { requires, SHARED } from '../support/requirements.js';
-import { type Files, NO_NAMES, RuleRig, warningCollector } from '../support/rule-rig.js';
+import { type Files, NO_NAMES, outcomeOf, RuleRig, warningCollector } from '../support/rule-rig.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const HUB = join(SHARED, 'hub');
@@ -34,7 +38,7 @@ function dataWith(cities: Parameters<typeof writeGeoDatabases>[1], systems: type
   return folder;
 }
 
-test('every parser, scenario, postoverflow and context of the hub loads', () => {
+function wholeHub(more: Partial<EnvironmentOptions> = {}) {
   const index = JSON.parse(readFileSync(join(HUB, '.index.json'), 'utf8'));
   const filesOf = (type: string): RuleFile[] =>
     Object.values<RuleFile>(index[type]).map(({ path, stage }) => ({ path: join(HUB, path), stage }));
@@ -46,7 +50,32 @@ test('every parser, scenario, postoverflow and context of the hub loads', () => 
     contexts: filesOf('contexts').map(({ path }) => ({ path, shape: 'hub item' as const })),
     versions: new Map(),
   };
-  const rules = loadRules(plan, new Environment(optionsFor(DATA)));
+  return loadRules(plan, new Environment({ ...optionsFor(DATA), ...more }));
+}
+
+test('with the whole hub loaded, shortcuts change nothing for any line of its tests', {
+  timeout: 300_000,
+}, () => {
+  const hub = new HubCheckout(HUB);
+  const [quick, plain] = [wholeHub(), wholeHub({ isPlain: true })].map((rules) => new Examiner(rules));
+  const readAt = optionsFor(DATA).clock.now();
+  const reached = new Set();
+  for (const name of hub.testNames()) {
+    const { logFile, labels } = readTestCase(hub, name);
+    const origin = { module: 'file', name, labels: stringMapOf(labels), zone: Zone.UTC };
+    for (const text of readTestLog(logFile).slice(0, 40)) {
+      const [found, expected] = [quick, plain].map((examiner) =>
+        outcomeOf(examiner.examineOnce({ text, origin, readAt, isBacklog: true })),
+      );
+      expect(found, text).toEqual(expected);
+      for (const [scenario] of found.matches) reached.add(scenario);
+    }
+  }
+  expect(reached.size).toBeGreaterThan(100);
+});
+
+test('every parser, scenario, postoverflow and context of the hub loads', () => {
+  const rules = wholeHub();
   const fileCount = (loaded: { place: unknown }[]): number =>
     new Set(loaded.map(({ place }) => String(place).replace(/:\d+$/, ''))).size;
   expect(rules.faults.map(({ message }) => message)).toEqual([]);

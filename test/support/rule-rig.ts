@@ -146,3 +146,17 @@ export function parserRig(
 ): RuleRig {
   return new RuleRig({ 'parsers/s00-raw/test.yaml': `name: test\n${keys}`, ...files }, options);
 }
+
+/** All that examining a line came to, as data that can be compared between two rule sets. */
+export function outcomeOf({ verdict, event, matches }) {
+  return {
+    verdict,
+    fields: [event.stage, event.marshaledTime, { ...event.parsed }, { ...event.meta }, { ...event.enriched }],
+    matches: matches.map(({ scenario, group, distinct, cancels }) => [
+      scenario.name,
+      group,
+      distinct,
+      cancels,
+    ]),
+  };
+}

@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import type { Line } from '../../model/line.js';
 import type { ParserNode } from '../../parsers/node.js';
+import { counted } from '../../text/terminal.js';
 import { MIB } from '../../text/text-file.js';
 import { describeError } from '../../text/user-error.js';
 import { storeLine } from '../agent/event-codec.js';
@@ -14,7 +15,7 @@ import type { Assignment, WorkerSetup } from './worker-thread.js';
 /** Past this many, the one thread that fills the buckets cannot keep up. */
 const MAX_DEFAULT_THREADS = 4;
 /** A worker takes a second to start and as much memory as the rules, so it takes a rush to start any. */
-const RUSH = { chars: 2 * MIB, millis: 1000 };
+const RUSH = { chars: MIB, busyShare: 0.7 };
 const IDLE_MILLIS = 30_000;
 const MIN_LINES_TO_SEND = 50;
 const BATCHES_PER_WORKER = 12;
@@ -46,11 +47,12 @@ export class WorkerPool {
   private readonly nodes: ParserNode[];
   /** Undefined once workers are known to be of no use. */
   private stamp: string | undefined;
-  private rush = { since: 0, chars: 0 };
+  private rush = { since: performance.eventLoopUtilization(), chars: 0 };
   private idleTimer: NodeJS.Timeout | undefined;
   /** The part of the batches that the caller keeps. It moves until neither side waits for the other. */
   private ownShare = 0.25;
   private ownDebt = 0;
+  private linesSent = 0;
 
   constructor(
     private readonly rules: RuleSet,
@@ -71,6 +73,7 @@ export class WorkerPool {
     if (this.members.length > 0 || this.stamp === undefined) return;
     this.idleTimer = setTimeout(() => this.stop(), IDLE_MILLIS).unref();
     await Promise.all(Array.from({ length: this.size }, () => this.addMember()));
+    if (this.lookahead > 0) this.rules.environment.logger.debug(`parsing on ${this.size + 1} threads`);
   }
 
   /** `lines` are those of one batch. Undefined if the caller is to examine them all. */
@@ -85,6 +88,7 @@ export class WorkerPool {
       first: storeLine(first),
       texts: lines.map(({ text }) => text),
     } satisfies Assignment);
+    this.linesSent += lines.length;
     let isDone = false;
     const done = new Promise<Report | undefined>((resolve) =>
       member.waiting.push((report) => {
@@ -104,15 +108,18 @@ export class WorkerPool {
   async stop(): Promise<void> {
     clearTimeout(this.idleTimer);
     const members = this.members.splice(0);
+    if (members.length > 0)
+      this.rules.environment.logger.debug(`workers took ${counted(this.linesSent, 'line')}`);
     for (const { waiting } of members) for (const resolve of waiting.splice(0)) resolve(undefined);
     await Promise.all(members.map(({ worker }) => worker.terminate()));
   }
 
   private startInRush(lines: readonly Line[]): void {
-    const now = performance.now();
-    if (now - this.rush.since > RUSH.millis) this.rush = { since: now, chars: 0 };
     for (const { text } of lines) this.rush.chars += text.length;
-    if (this.rush.chars >= RUSH.chars) void this.start();
+    if (this.rush.chars < RUSH.chars) return;
+    const { utilization } = performance.eventLoopUtilization(this.rush.since);
+    this.rush = { since: performance.eventLoopUtilization(), chars: 0 };
+    if (utilization >= RUSH.busyShare) void this.start();
   }
 
   private choose(): Member | undefined {

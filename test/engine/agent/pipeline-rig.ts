@@ -76,7 +76,7 @@ export class PipelineRig {
   }
 
   commit(): Promise<void> {
-    return this.pipeline.committer.commit();
+    return this.pipeline.commit();
   }
 
   take(lines: string[], more: Partial<Batch> = {}): void {
