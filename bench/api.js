@@ -15,7 +15,7 @@ const PEER_CACHE = resolve(ROOT, '.cache/peer');
 const [KEY, PASSWORD] = ['key-of-the-bench', 'password-of-the-bench'];
 const CONNECTIONS = 16;
 const LOOKUP_SECONDS = 3;
-const ROUNDS = 5;
+const ROUNDS = 3;
 const DECISIONS_PER_ALERT = 1000;
 
 const round = (number) => Number(number.toPrecision(3));

@@ -3,7 +3,9 @@ import { containsNetwork } from '../net/network.js';
 import type { Containment } from '../store/network-key.js';
 import type { Parameters } from './parameters.js';
 
-const UUID_PREFIX = '00000000-0000-4000-8000-';
+/** Decisions are numbered, so their UUIDs need no storing: the id follows this, in hexadecimal. */
+export const UUID_PREFIX = '00000000-0000-4000-8000-';
+export const UUID_DIGITS = 12;
 export const FILTER_PARAMETERS = [
   'scopes',
   'scope',
@@ -28,11 +30,6 @@ export interface DecisionQuery {
   values: string[] | undefined;
   /** Equal for two queries that select the same. */
   key: string;
-}
-
-/** Decisions are numbered, so their UUIDs need no storing. */
-export function uuidOf(id: number): string {
-  return UUID_PREFIX + id.toString(16).padStart(12, '0');
 }
 
 export function idOfUuid(uuid: string): number {

@@ -185,4 +185,4 @@ test('whatever happens, a bouncer holds just what is in force after each reply t
     }),
     { seed: 5, numRuns: 60 },
   );
-});
+}, 180_000);

@@ -1,10 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Decision } from '../../model/decision.js';
-import { uuidOf } from '../decision-query.js';
-import { timeLeft } from '../shapes.js';
+import { pageBytes } from './page-bytes.js';
 
 /** About a millisecond's work, after which other requests get their turn. */
-const GROUPS_PER_PAGE = 500;
+const GROUPS_PER_PAGE = 1000;
 
 export type Pages = AsyncIterable<readonly Decision[]> | Iterable<readonly Decision[]>;
 
@@ -30,27 +29,12 @@ export async function* listText(
   now: number,
   empty: '[]' | 'null',
   withUuids: boolean,
-): AsyncGenerator<string> {
-  let separator = '[';
-  let previous: Decision | undefined;
-  let grounds = '';
+): AsyncGenerator<Buffer | string> {
+  let isEmpty = true;
   for await (const page of pages) {
-    let text = '';
-    for (const decision of page) {
-      const { id, origin, scenario, scope, type, value, until } = decision;
-      if (
-        previous?.scenario !== scenario ||
-        previous.origin !== origin ||
-        previous.scope !== scope ||
-        previous.type !== type
-      )
-        grounds = JSON.stringify({ origin, scenario, scope, type }).slice(1, -1);
-      const uuid = withUuids ? `"uuid":"${uuidOf(id)}",` : '';
-      text += `${separator}{"duration":"${timeLeft(until, now)}","id":${id},${grounds},${uuid}"value":${JSON.stringify(value)}}`;
-      separator = ',';
-      previous = decision;
-    }
-    if (text) yield text;
+    if (page.length === 0) continue;
+    yield pageBytes(page, isEmpty ? '[' : ',', now, withUuids);
+    isEmpty = false;
   }
-  yield separator === '[' ? empty : ']';
+  yield isEmpty ? empty : ']';
 }

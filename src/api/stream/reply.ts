@@ -17,7 +17,7 @@ export function streamReply(
   mirror: Mirror,
   log: Decisions,
   now: number,
-): AsyncGenerator<string> {
+): AsyncGenerator<Buffer | string> {
   const { index, position: latest, pruned } = mirror;
   const { position, isStartup } = request;
   const news = new News(index, request, now);
@@ -33,7 +33,7 @@ export function streamReply(
     }
   }
 
-  async function* body(): AsyncGenerator<string> {
+  async function* body(): AsyncGenerator<Buffer | string> {
     yield '{"new":';
     const added = needsAll
       ? inPages(index.groups(), (group) => news.inForce(group))
