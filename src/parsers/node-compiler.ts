@@ -1,4 +1,5 @@
 import type { Event } from '../rules/event.js';
+import { mayChangeEvent } from '../rules/event-type.js';
 import type { YamlDocument } from '../yaml/documents.js';
 import type { Place } from '../yaml/place.js';
 import { validate } from '../yaml/schema.js';
@@ -34,7 +35,8 @@ export function compileNode(document: YamlDocument, lineage: Lineage, context: N
   }
   environment.dataFiles.load(spec.data, place.at('data'));
   const whitelist = spec.whitelist && compileWhitelist(spec.whitelist, place.at('whitelist'), environment);
-  if (!spec.grok && !whitelist && spec.nodes.length + spec.statics.length + spec.stash.length === 0) {
+  const hasWork = spec.grok !== undefined || spec.nodes.length + spec.statics.length + spec.stash.length > 0;
+  if (!hasWork && !whitelist) {
     place.fail('this node does nothing: it needs a grok, nodes, statics or whitelist entries');
   }
   const childLineage = { stage: lineage.stage, defaultName: `child-${name}`, depth: lineage.depth + 1 };
@@ -45,6 +47,7 @@ export function compileNode(document: YamlDocument, lineage: Lineage, context: N
     depth: lineage.depth,
     filterSource: spec.filter,
     filter: spec.filter === '' ? undefined : environment.compile(spec.filter, place.at('filter')),
+    changesEvent: hasWork || mayChangeEvent([spec.filter, ...(spec.whitelist?.expression ?? [])].join()),
     whitelist,
     grokStep: spec.grok && compileGrokStep(spec.grok, place.at('grok'), context),
     stashes: spec.stash.map((stash, i) => compileStash(stash, place.at('stash', i), context)),

@@ -32,6 +32,8 @@ export interface ParserNode {
   readonly depth: number;
   readonly filterSource: string;
   readonly filter: ((event: Event) => unknown) | undefined;
+  /** False if it can do no more than whitelist the event. */
+  readonly changesEvent: boolean;
   readonly whitelist: Whitelist | undefined;
   readonly grokStep: GrokStep | undefined;
   readonly stashes: readonly ((event: Event) => void)[];

@@ -84,12 +84,14 @@ export class Stages {
       stage.dispatch ??= this.context.environment.dispatchOf(nodes.map(({ filterSource }) => filterSource));
     const dispatch = observer?.seesAllNodes ? undefined : stage.dispatch;
     let anySucceeded = false;
+    let candidates: readonly number[] | undefined;
     for (let at = 0; at < nodes.length; at++) {
-      // Asked anew each time, since any node that ran may have changed the event.
-      if (dispatch) at = dispatch.firstFrom(at, event);
-      const node = nodes[at];
-      if (!node) break;
+      candidates ??= dispatch?.candidates(event);
+      if (candidates) at = firstFrom(candidates, at);
+      if (at >= nodes.length) break;
+      const node = nodes[at] as ParserNode;
       const succeeded = runNode(node, event, observer);
+      if (node.changesEvent || event.whitelistReason !== undefined) candidates = undefined;
       anySucceeded ||= succeeded;
       if ((succeeded && node.advance) || event.stage !== name) break;
     }
@@ -104,4 +106,9 @@ export class Stages {
 /** CrowdSec passes over such a document, so an installation may hold one that was never meant to run. */
 function isAnonymous({ value }: YamlDocument): boolean {
   return isYamlMap(value) && !value.name && !value.description && !value.author;
+}
+
+function firstFrom(ascending: readonly number[], least: number): number {
+  for (const number of ascending) if (number >= least) return number;
+  return Number.MAX_SAFE_INTEGER;
 }

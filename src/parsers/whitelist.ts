@@ -1,9 +1,13 @@
 import { parseAddress } from '../net/address.js';
 import { NetworkMap } from '../net/network-map.js';
+import type { Dispatch } from '../rules/dispatch.js';
 import type { Environment } from '../rules/environment.js';
 import type { Event } from '../rules/event.js';
+import { mayChangeEvent } from '../rules/event-type.js';
 import type { Place } from '../yaml/place.js';
 import type { WhitelistSpec } from './node-schema.js';
+
+const MIN_TESTS_TO_DISPATCH = 4;
 
 export interface Whitelist {
   readonly reason: string;
@@ -22,6 +26,8 @@ export function compileWhitelist(
   const networks = new NetworkMap<true>();
   for (const range of ranges) networks.set(range, true);
   const tests = spec.expression.map((source, i) => environment.compile(source, place.at('expression', i)));
+  const takesDispatch = tests.length >= MIN_TESTS_TO_DISPATCH && !mayChangeEvent(spec.expression.join());
+  let dispatch: Dispatch | undefined;
 
   const isListed = (addressText = ''): boolean => {
     const address = parseAddress(addressText);
@@ -35,6 +41,11 @@ export function compileWhitelist(
     ) {
       return true;
     }
+    if (takesDispatch) {
+      dispatch ??= environment.dispatchOf(spec.expression);
+      if (!dispatch.candidates(event).some((index) => tests[index]?.(event) === true)) return false;
+    }
+    // As in CrowdSec, an expression that fails hides those after it.
     for (const test of tests) {
       const result = test(event);
       if (result === true || result === undefined) return result === true;

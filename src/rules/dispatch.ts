@@ -49,7 +49,6 @@ const ascending = (a: number, b: number): number => a - b;
  * compare, such as `program` and `log_type`, and then searches each field once for all the texts wanted in it.
  */
 export class Dispatch {
-  private readonly size: number;
   private readonly root: Fork;
   private readonly readers = new Map<string, Reader>();
   private readonly probes = new Map<string, Probe>();
@@ -62,7 +61,6 @@ export class Dispatch {
     const terms = filters.flatMap((alternatives, filter) =>
       alternatives.map((clues) => termOf(filter, clues)),
     );
-    this.size = filters.length;
     this.root = this.forkOf(terms, []);
   }
 
@@ -82,12 +80,6 @@ export class Dispatch {
       }
     }
     return found ? [...found].sort(ascending) : always;
-  }
-
-  /** The first candidate at `index` or after it, or else the number of filters. */
-  firstFrom(index: number, event: Event): number {
-    for (const candidate of this.candidates(event)) if (candidate >= index) return candidate;
-    return this.size;
   }
 
   private branch(fork: Fork, event: Event): Fork | undefined {

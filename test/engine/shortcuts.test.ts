@@ -54,13 +54,18 @@ const comparison = fc.oneof(
       operator,
     ),
   },
+  filled(['(let held = $0; held $1 $2)'], subject, operator, constant),
   filled(["evt.SetMeta('$0', $1)"], field, quoted),
 );
 const { filter } = fc.letrec((tie) => ({
   filter: fc.oneof(
     { maxDepth: 3, depthSize: 'large' },
     comparison,
-    filled(['$0 && $1', '$0 && $1', '($0 || $1)', '!($0) && $1'], tie('filter'), tie('filter')),
+    filled(
+      ['$0 && $1', '$0 && $1', '($0 || $1)', '!($0) && $1', '($0 ? $1 : false)'],
+      tie('filter'),
+      tie('filter'),
+    ),
   ),
 }));
 const value = fc
@@ -73,6 +78,13 @@ function filesOf(nodeFilters, scenarioFilters) {
   const nodes = [...nodeFilters, 'true'].map((source, i) => ({
     name: `node${i}`,
     filter: source,
+    whitelist:
+      i === 5
+        ? {
+            reason: 'r',
+            expression: scenarioFilters.slice(0, 4).map((test) => `${test} && evt.Meta.y == 'a'`),
+          }
+        : undefined,
     statics: [
       { meta: 'xyz'[i % 3], value: WORDS[i % WORDS.length] },
       { parsed: `node${i}`, value: 'ran' },

@@ -4,9 +4,11 @@ import type { Node } from '../syntax/tree.js';
 import type { Callable } from '../types.js';
 import type { Value } from '../values.js';
 import { asListTest } from './list-test.js';
-import { formOf, isSteady, usesName } from './traits.js';
+import { formOf, inlined, isSteady, usesName } from './traits.js';
 
 const MAX_ALTERNATIVES = 32;
+/** Each `let` can double the size of the next. */
+const MAX_INLINED_CHARS = 2000;
 const CASE_CHANGERS = ['Upper', 'Lower', 'upper', 'lower'];
 const OPERATORS = ['==', 'in', 'contains', 'startsWith', 'endsWith', 'matches'];
 
@@ -35,6 +37,12 @@ export class ClueFinder {
   alternativesOf(node: Node): Alternatives {
     if (node.kind === 'logic')
       return node.operator === '&&' ? this.allOf(node.operands) : this.anyOf(node.operands);
+    if (node.kind === 'conditional' && node.yes && node.no.kind === 'literal' && node.no.value === false)
+      return this.allOf([node.test, node.yes]);
+    if (node.kind === 'let') {
+      const isSimple = isSteady(node.value, this.functions) && formOf(node.value).length <= MAX_INLINED_CHARS;
+      return isSimple ? this.alternativesOf(inlined(node)) : NO_CLUES;
+    }
     try {
       const clue = isSteady(node, this.functions) ? this.clueOf(node) : undefined;
       return clue ? [[clue]] : NO_CLUES;

@@ -1,5 +1,5 @@
 import { CLOSURE_BUILTINS } from '../builtins/closures.js';
-import type { Link, Node } from '../syntax/tree.js';
+import type { Link, Node, NodeOf } from '../syntax/tree.js';
 import type { Callable } from '../types.js';
 
 function partsOfLink(link: Link): Node[] {
@@ -60,4 +60,16 @@ export function formOf(node: Node): string {
   return JSON.stringify(node, (key, value) =>
     key === 'at' ? undefined : typeof value === 'bigint' ? { bigint: String(value) } : value,
   );
+}
+
+/** The body of a `let`, with its value in place of its name. No inner name can hide that one. */
+export function inlined({ name, value, body }: NodeOf<'let'>): Node {
+  const copy = (part: unknown): unknown => {
+    if (Array.isArray(part)) return part.map(copy);
+    const node = part as Node | undefined;
+    if (typeof node !== 'object' || node.kind === 'literal') return part;
+    if (node.kind === 'name' && node.name === name) return value;
+    return Object.fromEntries(Object.entries(node).map(([key, inner]) => [key, copy(inner)]));
+  };
+  return copy(body) as Node;
 }
