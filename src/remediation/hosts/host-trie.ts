@@ -1,10 +1,8 @@
-import { compileGlob, WILDCARD } from './glob.js';
+import { Glob, WILDCARD } from './glob.js';
 import { normalPattern } from './host-name.js';
 
 /** No name in the DNS is longer. Globs are not tried on one that is. */
 const MAX_NAME_LENGTH = 253;
-/** Stands for the first label of a glob that has a wildcard there. */
-const ANY = '*';
 
 interface Entry<T> {
   readonly pattern: string;
@@ -12,26 +10,46 @@ interface Entry<T> {
   readonly value: T;
 }
 
-interface Glob<T> extends Entry<T> {
-  matches(name: string): boolean;
+interface GlobEntry<T> extends Entry<T> {
+  readonly glob: Glob;
 }
 
 class Node<T> {
-  children: Map<string, Node<T>> | undefined;
   /** For the name that ends here. */
   exact: Entry<T> | undefined;
   /** For those with one or more further labels. */
   below: Entry<T> | undefined;
-  /** Those whose plain last labels lead here, by their first label. */
-  globs: Map<string, Glob<T>[]> | undefined;
+  /** Those that begin with a wildcard, and whose plain last labels lead here. */
+  globs: GlobEntry<T>[] | undefined;
+  /** The same for those that begin with a plain label, by that label. */
+  globsByStart: Map<string, GlobEntry<T>[]> | undefined;
+  /** Most nodes have one child. With a map for each, a large trie would not stay in the processor's cache. */
+  private children: Node<T> | Map<string, Node<T>> | undefined;
 
+  constructor(private readonly label = '') {}
+
+  get isEmpty(): boolean {
+    return !this.children && !this.below;
+  }
+
+  child(label: string): Node<T> | undefined {
+    const { children } = this;
+    if (children instanceof Map) return children.get(label);
+    return children?.label === label ? children : undefined;
+  }
+
+  /** Makes the nodes that are missing. */
   descend(labels: string[]): Node<T> {
-    return labels.reduceRight((node: Node<T>, label) => {
-      node.children ??= new Map();
-      const child = node.children.get(label) ?? new Node<T>();
-      node.children.set(label, child);
-      return child;
-    }, this);
+    return labels.reduceRight(
+      (node: Node<T>, label) => node.child(label) ?? node.adopt(new Node(label)),
+      this,
+    );
+  }
+
+  private adopt(child: Node<T>): Node<T> {
+    if (this.children instanceof Node) this.children = new Map([[this.children.label, this.children]]);
+    this.children = this.children?.set(child.label, child) ?? child;
+    return child;
   }
 }
 
@@ -79,18 +97,20 @@ export class HostTrie<T> {
     const masked = pattern.replace(WILDCARD, '*').split('.');
     const node = this.root.descend(masked.slice(masked.findLastIndex((label) => !isPlain(label)) + 1));
     const [first = ''] = masked;
-    const key = isPlain(first) ? first : ANY;
-    node.globs ??= new Map();
-    const globs = node.globs.get(key) ?? [];
-    globs.push({ pattern, value, rank: score, matches: compileGlob(pattern) });
-    node.globs.set(key, globs);
+    const entry = { pattern, value, rank: score, glob: new Glob(pattern) };
+    if (isPlain(first)) {
+      node.globsByStart ??= new Map();
+      node.globsByStart.set(first, node.globsByStart.get(first)?.concat(entry) ?? [entry]);
+    } else {
+      node.globs = node.globs?.concat(entry) ?? [entry];
+    }
     return true;
   }
 
   /** `name` must be in its normal spelling. Only `*` matches an empty one. */
   find(name: string): T | undefined {
     const best = this.walk(this.root, name, name.length, undefined);
-    const lastDot = this.anyEnding.children || this.anyEnding.below ? name.lastIndexOf('.') : -1;
+    const lastDot = this.anyEnding.isEmpty ? -1 : name.lastIndexOf('.');
     return (lastDot < 0 ? best : this.walk(this.anyEnding, name, lastDot, best))?.value;
   }
 
@@ -107,9 +127,11 @@ export class HostTrie<T> {
       const entry = end < 0 ? node.exact : node.below;
       if (entry && outranks(entry, best)) best = entry;
       if (end < 0) break;
-      if (node.globs && name && name.length <= MAX_NAME_LENGTH) best = bestGlob(node.globs, name, best);
+      if (node.globs) best = bestGlob(node.globs, name, best);
+      if (node.globsByStart)
+        best = bestGlob(node.globsByStart.get(name.slice(0, name.indexOf('.'))), name, best);
       const dot = end === 0 ? -1 : name.lastIndexOf('.', end - 1);
-      node = node.children?.get(name.slice(dot + 1, end));
+      node = node.child(name.slice(dot + 1, end));
       end = dot;
     }
     return best;
@@ -117,12 +139,12 @@ export class HostTrie<T> {
 }
 
 function bestGlob<T>(
-  globs: Map<string, Glob<T>[]>,
+  entries: GlobEntry<T>[] | undefined,
   name: string,
   known: Entry<T> | undefined,
 ): Entry<T> | undefined {
+  if (!entries || !name || name.length > MAX_NAME_LENGTH) return known;
   let best = known;
-  for (const key of [name.slice(0, name.indexOf('.')), ANY])
-    for (const glob of globs.get(key) ?? []) if (outranks(glob, best) && glob.matches(name)) best = glob;
+  for (const entry of entries) if (outranks(entry, best) && entry.glob.matches(name)) best = entry;
   return best;
 }

@@ -20,13 +20,13 @@ const MIN_FRAME_BYTES = 256;
 
 const SET_VARIABLE = Buffer.of(1, 3, 2); // the action, its count of arguments, and the scope `txn`
 const UNSET_VARIABLE = Buffer.of(2, 2, 2);
-const NO_IDS = Buffer.of(0, 0);
 
 /** One message of a NOTIFY frame. An argument is decoded when it is asked for. */
 export class Message {
   readonly name: string;
   private readonly count: number;
   private readonly start: number;
+  private readonly end: number;
 
   /** Leaves `reader` after the message, having checked all of it. */
   constructor(private readonly reader: Reader) {
@@ -37,11 +37,12 @@ export class Message {
       reader.skip(reader.varint());
       reader.skipData();
     }
+    this.end = reader.at;
   }
 
   /** Null if it is absent. */
   argument(name: string): Data {
-    const reader = new Reader(this.reader.bytes, this.start, this.reader.end);
+    const reader = new Reader(this.reader.bytes, this.start, this.end);
     for (let i = 0; i < this.count; i++) {
       const length = reader.varint();
       const at = reader.skip(length);
@@ -55,7 +56,7 @@ export class Message {
 
   /** Whether these bytes are anywhere in its arguments. It is much cheaper than decoding them. */
   mentions(bytes: Buffer): boolean {
-    return this.reader.bytes.subarray(this.start, this.reader.end).includes(bytes);
+    return this.reader.bytes.subarray(this.start, this.end).includes(bytes);
   }
 }
 
@@ -82,23 +83,18 @@ export function actionsWithin(room: number, actions: Buffer): Buffer {
   return reader.at <= room ? actions : actions.subarray(0, end);
 }
 
-/** `ids` are the stream and frame ids as they came, which may be too wide for a number. */
-export function frame(type: number, ids: Buffer, payload: Buffer): Buffer {
-  const bytes = Buffer.allocUnsafe(LENGTH_BYTES + HEAD_BYTES + ids.length + payload.length);
+/** One about the connection, whose stream and frame ids are 0. */
+function controlFrame(type: number, pairs: Buffer[]): Buffer {
+  const bytes = Buffer.concat([Buffer.of(0, 0, 0, 0, type, 0, 0, 0, FINAL_FLAG, 0, 0), ...pairs]);
   bytes.writeUInt32BE(bytes.length - LENGTH_BYTES);
-  bytes[LENGTH_BYTES] = type;
-  bytes.writeUInt32BE(FINAL_FLAG, LENGTH_BYTES + 1);
-  bytes.set(ids, LENGTH_BYTES + HEAD_BYTES);
-  bytes.set(payload, LENGTH_BYTES + HEAD_BYTES + ids.length);
   return bytes;
 }
 
 export function disconnectFrame(status: number, message: string): Buffer {
-  return frame(
-    FRAME.agentDisconnect,
-    NO_IDS,
-    Buffer.concat([pairBytes('status-code', status), pairBytes('message', message)]),
-  );
+  return controlFrame(FRAME.agentDisconnect, [
+    pairBytes('status-code', status),
+    pairBytes('message', message),
+  ]);
 }
 
 export interface Handshake {
@@ -128,7 +124,7 @@ export function answerHello(offer: ReadonlyMap<string, Data>): Handshake {
     pairBytes('capabilities', 'pipelining'),
   ];
   return {
-    reply: frame(FRAME.agentHello, NO_IDS, Buffer.concat(agreed)),
+    reply: controlFrame(FRAME.agentHello, agreed),
     maxFrameBytes,
     isHealthCheck: offer.get('healthcheck') === true,
   };

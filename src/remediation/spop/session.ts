@@ -5,12 +5,12 @@ import {
   disconnectFrame,
   FINAL_FLAG,
   FRAME,
-  frame,
   HEAD_BYTES,
   LENGTH_BYTES,
   MAX_FRAME_BYTES,
   Message,
 } from './frames.js';
+import { Outbox } from './outbox.js';
 import { ProtocolError, Reader, STATUS } from './wire.js';
 
 /**
@@ -32,7 +32,7 @@ export class Session {
   private unread: Buffer[] = [];
   private unreadBytes = 0;
   private neededBytes = LENGTH_BYTES;
-  private replies: Buffer[] = [];
+  private readonly outbox = new Outbox();
   private isClosed = false;
 
   constructor(
@@ -60,7 +60,7 @@ export class Session {
 
   disconnect(status: number, message: string): void {
     if (this.isClosed) return;
-    this.replies.push(disconnectFrame(status, message.slice(0, 200)));
+    this.outbox.add(disconnectFrame(status, message.slice(0, 200)));
     this.close(status === STATUS.normal ? undefined : message);
   }
 
@@ -101,44 +101,49 @@ export class Session {
     } else if (type === FRAME.haproxyHello) {
       this.greet(reader);
     } else if (type === FRAME.notify) {
-      this.acknowledge(reader.bytes.subarray(idsStart, reader.at), reader);
+      this.answer(reader, idsStart, reader.at);
     }
   }
 
   private greet(reader: Reader): void {
     const { reply, maxFrameBytes, isHealthCheck } = answerHello(reader.pairs());
     this.maxFrameBytes = maxFrameBytes;
-    this.replies.push(reply);
+    this.outbox.add(reply);
     if (isHealthCheck) this.close();
   }
 
-  private acknowledge(ids: Buffer, reader: Reader): void {
+  private answer(reader: Reader, idsStart: number, idsEnd: number): void {
     const messages: Message[] = [];
     while (!reader.isDone) messages.push(new Message(reader));
     const actions = this.respond(messages);
     if (!(actions instanceof Promise)) {
-      this.replies.push(this.ackOf(ids, actions));
+      this.acknowledge(reader.bytes, idsStart, idsEnd, actions);
       return;
     }
     actions.then(
-      (late) => this.isClosed || this.peer.send(this.ackOf(ids, late)),
+      (late) => {
+        if (this.isClosed) return;
+        this.acknowledge(reader.bytes, idsStart, idsEnd, late);
+        this.flush();
+      },
       (error) => this.disconnect(STATUS.unknown, describeError(error)),
     );
   }
 
   /** HAProxy would drop the connection over a frame that is too large, with every request that waits on it. */
-  private ackOf(ids: Buffer, actions: Buffer): Buffer {
-    const room = (this.maxFrameBytes as number) - HEAD_BYTES - ids.length;
-    if (actions.length <= room) return frame(FRAME.ack, ids, actions);
-    this.peer.warn(`an answer was cut to HAProxy's frame size of ${this.maxFrameBytes}; raise tune.bufsize`);
-    return frame(FRAME.ack, ids, actionsWithin(room, actions));
+  private acknowledge(notify: Buffer, idsStart: number, idsEnd: number, actions: Buffer): void {
+    const room = (this.maxFrameBytes as number) - HEAD_BYTES - (idsEnd - idsStart);
+    const fits = actions.length <= room;
+    if (!fits)
+      this.peer.warn(
+        `an answer was cut to HAProxy's frame size of ${this.maxFrameBytes}; raise tune.bufsize`,
+      );
+    this.outbox.addAck(notify, idsStart, idsEnd, fits ? actions : actionsWithin(room, actions));
   }
 
   private flush(): void {
-    const { replies } = this;
-    if (replies.length === 0) return;
-    this.replies = [];
-    this.peer.send(replies.length === 1 ? (replies[0] as Buffer) : Buffer.concat(replies));
+    const frames = this.outbox.take();
+    if (frames) this.peer.send(frames);
   }
 
   private close(fault?: string): void {

@@ -99,12 +99,14 @@ export class Reader {
   /** Checks a value without building it. */
   skipData(): void {
     const type = (this.bytes[this.at] ?? 0) & 0x0f;
-    if (type !== TYPE.string && type !== TYPE.binary) {
+    if (type === TYPE.string || type === TYPE.binary) {
+      this.skip(1);
+      this.skip(this.varint());
+    } else if (type === TYPE.ipv4 || type === TYPE.ipv6) {
+      this.skip(type === TYPE.ipv4 ? 5 : 17);
+    } else {
       this.data();
-      return;
     }
-    this.skip(1);
-    this.skip(this.varint());
   }
 
   /** Names and values up to the end of the frame. */

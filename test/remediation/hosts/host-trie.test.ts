@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { compileGlob } from '../../../src/remediation/hosts/glob.js';
+import { Glob } from '../../../src/remediation/hosts/glob.js';
 import { normalHost } from '../../../src/remediation/hosts/host-name.js';
 import { HostTrie } from '../../../src/remediation/hosts/host-trie.js';
 
@@ -54,10 +54,12 @@ test.each([
   ['[a-c]?x', 'b.x', true],
   ['[!a-c]x', 'bx', false],
   ['[^a-c]x', 'dx', true],
+  ['[ab]*[x-z][01]', 'a..y1', true],
+  ['[ab]*[x-z][01]', 'a..1y', false],
   ['a*b*', 'ab', true],
   [`${'*a'.repeat(100)}b`, 'a'.repeat(253), false],
 ])('glob %#', (pattern, name, expected) => {
-  expect(compileGlob(pattern)(name)).toBe(expected);
+  expect(new Glob(pattern).matches(name)).toBe(expected);
 });
 
 test('the trie finds a pattern as good as the best of a scan', () => {
