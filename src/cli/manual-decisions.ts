@@ -11,6 +11,7 @@ import { counted } from '../text/terminal.js';
 import { UserError } from '../text/user-error.js';
 import { Duration } from '../time/duration.js';
 import { attempt } from '../yaml/documents.js';
+import { writeInBatches } from './batches.js';
 import type { Invocation } from './invocation.js';
 import { openLedger } from './ledger.js';
 import { warnOfLockout } from './own-connection.js';
@@ -49,6 +50,12 @@ function keyword(name: string, text: string): string {
   return /^(?:ban|captcha)$/i.test(text) ? text.toLowerCase() : text;
 }
 
+function lengthOf(duration: string): number {
+  const millis = Duration.parseWithDays(duration)?.millis ?? 0;
+  if (millis > 0) return millis;
+  throw new UserError(`"${duration}" is not a duration such as 30m, 4h or 7d`);
+}
+
 function decisionOf(terms: Terms, origin: string): DecisionRequest {
   const { value, duration, reason = '' } = terms;
   if (!value) throw new UserError('the value is missing');
@@ -57,8 +64,7 @@ function decisionOf(terms: Terms, origin: string): DecisionRequest {
   const scope = fittingScope({ scope: keyword('scope', terms.scope ?? 'Ip'), value });
   const target = normalTarget({ scope, value });
   if (!target) throw new UserError(`"${value}" is not an IP address or range`);
-  const durationMillis = Duration.parseWithDays(duration)?.millis ?? 0;
-  if (durationMillis <= 0) throw new UserError(`"${duration}" is not a duration such as 30m, 4h or 7d`);
+  const durationMillis = lengthOf(duration);
   const type = keyword('type', terms.type);
   return {
     scope: target.scope,
@@ -100,6 +106,10 @@ export async function addDecision(invocation: Invocation, flags: AddFlags): Prom
 /** An entry that is wrong or allowlisted is reported, and the others are imported. */
 export async function importDecisions(invocation: Invocation, flags: ImportFlags): Promise<void> {
   const { logger } = invocation;
+  // Or each line of the file would get the blame for a wrong flag.
+  lengthOf(flags.duration);
+  keyword('type', flags.type);
+  keyword('scope', flags.scope ?? 'Ip');
   const records = await readRecords(flags.input, { format: flags.format, fields: IMPORT_FIELDS, logger });
   if (records.length === 0) throw new UserError(`no decisions found in ${nameOfInput(flags.input)}`);
   const ledger = await openLedger(invocation);
@@ -121,13 +131,12 @@ export async function importDecisions(invocation: Invocation, flags: ImportFlags
   });
   await warnOfLockout(decisions, logger);
   const size = Math.min(flags.batch || IMPORT_BATCH, IMPORT_BATCH);
-  for (let start = 0; start < decisions.length; start += size) {
-    const batch = decisions.slice(start, start + size);
+  await writeInBatches(decisions, size, invocation.clock, (batch) => {
     const scenario = `import ${nameOfInput(flags.input)}: ${batch.length} IPs`;
-    await ledger.add([
+    return ledger.add([
       bareAlert('cscli', scenario, { scope: '', value: '' }, timeText(invocation.now), batch),
     ]);
-  }
+  });
   invocation.print.text(`Imported ${decisions.length} decisions`);
   if (skipped.allowlisted > 0)
     logger.warn(`skipped ${counted(skipped.allowlisted, 'allowlisted entry', 'allowlisted entries')}`);

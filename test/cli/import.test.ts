@@ -90,6 +90,15 @@ test.each([
   expect(await rig.decisions()).toEqual([]);
 });
 
+test('a wrong flag is not blamed on the file', async () => {
+  const rig = new CommandRig();
+  expect(await rig.run('decisions import -d long -i', rig.write('a.csv', CSV))).toEqual({
+    status: 1,
+    out: '',
+    log: 'error: "long" is not a duration such as 30m, 4h or 7d\n',
+  });
+});
+
 test('an allowlist is imported in the same way', async () => {
   const rig = new CommandRig();
   await rig.out('allowlists create office');

@@ -6,11 +6,14 @@ import type { NewAllowlistItem } from '../../store/allowlists.js';
 import { counted } from '../../text/terminal.js';
 import { UserError } from '../../text/user-error.js';
 import { Duration } from '../../time/duration.js';
+import { writeInBatches } from '../batches.js';
 import { action, type Invocation } from '../invocation.js';
 import { openLedger } from '../ledger.js';
 import { ownApiStore } from '../own-api.js';
 import { readProtection } from '../protection.js';
 import { type FileRecord, nameOfInput, readRecords } from '../records-file.js';
+
+const ITEMS_PER_BATCH = 5000;
 
 type Item = AllowlistJson['items'][number];
 
@@ -94,7 +97,12 @@ async function addRecords(invocation: Invocation, name: string, records: FileRec
         expiresAt: lifetime > 0 ? Math.round(invocation.now + lifetime) : undefined,
       });
   }
-  const { endedDecisions } = await (await ownApiStore(invocation)).allowlists.add(name, items);
+  if (items.length === 0) return;
+  const { allowlists } = await ownApiStore(invocation);
+  let endedDecisions = 0;
+  await writeInBatches(items, ITEMS_PER_BATCH, invocation.clock, async (batch) => {
+    endedDecisions += (await allowlists.add(name, batch)).endedDecisions;
+  });
   invocation.logger.info(
     `added ${counted(items.length, 'value')} to allowlist ${name}; ${counted(endedDecisions, 'decision')} ended`,
   );
