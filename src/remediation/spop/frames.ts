@@ -14,6 +14,7 @@ export const LENGTH_BYTES = 4;
 /** Of the type and the flags. */
 export const HEAD_BYTES = 5;
 export const FINAL_FLAG = 1;
+export const ABORT_FLAG = 2;
 /** The most that Weir agrees to. HAProxy offers its `tune.bufsize` less four. */
 export const MAX_FRAME_BYTES = 1024 * 1024;
 const MIN_FRAME_BYTES = 256;
@@ -121,7 +122,7 @@ export function answerHello(offer: ReadonlyMap<string, Data>): Handshake {
   const agreed = [
     pairBytes('version', '2.0'),
     pairBytes('max-frame-size', maxFrameBytes),
-    pairBytes('capabilities', 'pipelining'),
+    pairBytes('capabilities', 'fragmentation,pipelining'),
   ];
   return {
     reply: controlFrame(FRAME.agentHello, agreed),

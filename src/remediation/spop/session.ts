@@ -1,4 +1,5 @@
 import { describeError } from '../../text/user-error.js';
+import { Fragments } from './fragments.js';
 import {
   actionsWithin,
   answerHello,
@@ -33,6 +34,7 @@ export class Session {
   private unreadBytes = 0;
   private neededBytes = LENGTH_BYTES;
   private readonly outbox = new Outbox();
+  private readonly fragments = new Fragments();
   private isClosed = false;
 
   constructor(
@@ -96,12 +98,15 @@ export class Session {
       this.disconnect(STATUS.normal, 'normal');
     } else if (this.hasGreeted === (type === FRAME.haproxyHello)) {
       throw new ProtocolError(STATUS.invalidFrame, 'HELLO must be the first frame, and only the first');
-    } else if (type === FRAME.fragment || (type <= FRAME.notify && !(flags & FINAL_FLAG))) {
-      throw new ProtocolError(STATUS.fragmentation, 'Weir does not take fragmented frames');
     } else if (type === FRAME.haproxyHello) {
+      if (!(flags & FINAL_FLAG)) throw new ProtocolError(STATUS.fragmentation, 'HELLO cannot be fragmented');
       this.greet(reader);
-    } else if (type === FRAME.notify) {
+    } else if (type === FRAME.notify && flags & FINAL_FLAG && !this.fragments.isOpen) {
       this.answer(reader, idsStart, reader.at);
+    } else if (type === FRAME.notify || type === FRAME.fragment) {
+      const whole = this.fragments.add(type, flags, idsStart, reader);
+      const idsEnd = reader.at - idsStart;
+      if (whole) this.answer(new Reader(whole, idsEnd, whole.length), 0, idsEnd);
     }
   }
 

@@ -12,6 +12,8 @@ export const STATUS = {
   badVersion: 8,
   badFrameSize: 9,
   fragmentation: 10,
+  interlaced: 11,
+  unknownFrameId: 12,
   unknown: 99,
 } as const;
 

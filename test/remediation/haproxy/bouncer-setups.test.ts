@@ -26,6 +26,15 @@ describe.each(['0.2', '0.3'])('with the messages and Lua of version %s', (versio
     expect((await ask(CLIENTS.mfa)).headers['x-heard']).toContain('mfa');
   });
 
+  test('requests too large for one frame are answered, among others', async () => {
+    const { status, agent } = await scene();
+    // The path is sent twice: by itself, and in the URL.
+    const paths = Array.from({ length: 60 }, (_, i) => `/${'x'.repeat(i % 3 === 0 ? 40_000 : 0)}`);
+    const statuses = await Promise.all(paths.map((path, i) => status(i % 2 ? BANNED : HONEST, { path })));
+    expect(statuses).toEqual(paths.map((_, i) => (i % 2 ? 403 : 200)));
+    expect(agent.warnings).toEqual([]);
+  });
+
   test('a percent sign in the contact address reaches the page, and lets nobody through', async () => {
     const { ask } = await scene({ ban: { contact_us_url: 'mailto:a@example.com?subject=Let%20me%2C&x="' } });
     const page = 'Lua ban <a href="mailto:a@example.com?subject=Let%20me%2C&x=&#34;">';

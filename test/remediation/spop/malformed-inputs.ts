@@ -3,6 +3,8 @@ import { hello, hex, message, notify, rawFrame } from './haproxy-side.js';
 
 const greeted = (...frames: Buffer[]): Buffer => Buffer.concat([hello(), ...frames]);
 const withArgument = (value: string): Buffer => greeted(notify(1, message('m', { a: hex(value) })));
+const opening = rawFrame(FRAME.notify, hex('01'), { flags: 0 });
+const fragmentOf = (size: number): Buffer => rawFrame(FRAME.fragment, Buffer.alloc(size), { flags: 0 });
 
 /** All that a connection sends, and the status that the SPOP specification gives its fault. */
 export const MALFORMED_INPUTS: [fault: string, status: number, bytes: Buffer][] = [
@@ -26,6 +28,10 @@ export const MALFORMED_INPUTS: [fault: string, status: number, bytes: Buffer][] 
   ['no capabilities', 7, hello({ capabilities: undefined })],
   ['other versions only', 8, hello({ 'supported-versions': '1.0,3.0' })],
   ['a frame size under 256', 9, hello({ 'max-frame-size': 255 })],
-  ['a first fragment', 10, greeted(rawFrame(FRAME.notify, message('m'), { flags: 0 }))],
-  ['a later fragment', 10, greeted(rawFrame(FRAME.fragment, hex('00')))],
+  ['a HELLO in fragments', 10, rawFrame(FRAME.haproxyHello, hex(''), { flags: 0 })],
+  ['a NOTIFY between the fragments of another', 11, greeted(opening, notify(1, message('m')))],
+  ['a fragment of another stream', 11, greeted(opening, rawFrame(FRAME.fragment, hex('00'), { stream: 2 }))],
+  ['a fragment of nothing', 12, greeted(rawFrame(FRAME.fragment, hex('00')))],
+  ['fragments without end', 3, greeted(opening, ...Array(1024).fill(fragmentOf(0)))],
+  ['fragments of over 4 MiB', 3, greeted(opening, ...Array(70).fill(fragmentOf(65_000)))],
 ];

@@ -25,8 +25,8 @@ describe('the handshake', () => {
   test('and an ACK are the bytes that HAProxy accepts', () => {
     expect(converse([hello(), notify(0, message('m'))], () => ALLOW).writes).toEqual([
       hex(
-        '00000040 65 00000001 00 00 0776657273696f6e 0803322e30 0e6d61782d6672616d652d73697a65 03fcf01e' +
-          '0c6361706162696c6974696573 080a706970656c696e696e67',
+        '0000004e 65 00000001 00 00 0776657273696f6e 0803322e30 0e6d61782d6672616d652d73697a65 03fcf01e' +
+          '0c6361706162696c6974696573 0818667261676d656e746174696f6e2c706970656c696e696e67',
       ),
       hex('0000001d 67 00000001 00 01 010302 0b72656d6564696174696f6e 0805616c6c6f77'),
     ]);
@@ -54,19 +54,26 @@ describe('the handshake', () => {
 });
 
 describe('a conversation', () => {
+  const four = message('four', { a: 'in pieces' });
   const conversation = Buffer.concat([
     hello(),
     notify(0, message('one', { ab: 'other', body: hex('09 02 0000'), a: 'x'.repeat(300) })),
     rawFrame(50, hex('ffff')),
     notify(2288, message('two'), message('three', { a: hex('11') })),
+    rawFrame(FRAME.notify, hex('ff'), { stream: 6, flags: 0 }),
+    rawFrame(FRAME.fragment, hex(''), { stream: 6, flags: 3 }),
+    rawFrame(FRAME.notify, four.subarray(0, 3), { stream: 7, flags: 0 }),
+    rawFrame(FRAME.fragment, four.subarray(3, 12), { stream: 7, flags: 0 }),
+    rawFrame(FRAME.fragment, four.subarray(12), { stream: 7 }),
     rawFrame(FRAME.haproxyDisconnect, hex('')),
   ]);
   const whole = converse([conversation]);
 
-  test('that arrives at once is answered in order and in one write, skipping unknown frames', () => {
+  test('that arrives at once is answered in order and in one write, skipping unknown and aborted frames', () => {
     expect(whole.replies().slice(1)).toEqual([
       { type: FRAME.ack, stream: 0, values: { heard: `one:${'x'.repeat(300)}` } },
       { type: FRAME.ack, stream: 2288, values: { heard: 'two:null,three:true' } },
+      { type: FRAME.ack, stream: 7, values: { heard: 'four:in pieces' } },
       { type: FRAME.agentDisconnect, stream: 0, values: { 'status-code': 0, message: 'normal' } },
     ]);
     expect(whole.writes).toHaveLength(1);
