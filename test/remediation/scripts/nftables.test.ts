@@ -25,7 +25,7 @@ async function namespace(context: TestContext) {
   await once(holder.stdout, 'data');
   const inside = ['--target', String(holder.pid), '--user', '--net', '--preserve-credentials'];
   const ask = (...args: string[]): string =>
-    execFileSync('nsenter', [...inside, nft as string, ...args], { encoding: 'utf8' });
+    execFileSync('nsenter', [...inside, nft as string, ...args], { encoding: 'utf8', maxBuffer: Infinity });
   return {
     ask,
     feed: (lines: string[], ...args: string[]) =>
@@ -77,6 +77,13 @@ test('addresses and overlapping ranges each have their own timeout, which a late
   });
 });
 
+test('100,000 lines get into the kernel, even where nft may send it only small messages', async (context) => {
+  const { feed, bans } = await namespace(context);
+  const lines = Array.from({ length: 100_000 }, (_, i) => line('add', `2001:db8:1:${i >> 8}::${i & 255}`));
+  expect(feed(lines)).toMatchObject({ status: 0, stderr: '' });
+  expect(Object.keys(bans())).toHaveLength(lines.length);
+});
+
 test('a bad line is skipped with its cause, and nothing of it reaches nft', async (context) => {
   const { ask, feed, bans } = await namespace(context);
   ask('add', 'table', 'inet', 'own');
@@ -126,7 +133,7 @@ test.for([
   ['--ports', '65536'],
   ['--check-every', '0s'],
   ['add', '192.0.2.1'],
-])('the arguments %j are refused', async (args, context) => {
+])('the arguments %s %j are refused', async (args, context) => {
   const { ask, feed } = await namespace(context);
   expect(feed([], ...args)).toMatchObject({
     status: 1,

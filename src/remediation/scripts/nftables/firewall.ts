@@ -64,9 +64,11 @@ export class Firewall {
 
   /** Throws if the table is gone, as it is after a `flush ruleset`, which most firewalls begin with. */
   async check(): Promise<void> {
-    const tables = await nft(['list', 'tables', 'inet']);
-    if (!tables.split('\n').includes(`table inet ${this.table}`))
-      throw new UserError(`something has removed the table inet ${this.table}`);
+    // A dry run, because to list anything, even tables, nft reads every element.
+    await nft(['--check', `add rule inet ${this.table} banned continue`]).catch((error: Error) => {
+      const isGone = error.message.includes('No such file');
+      throw isGone ? new UserError(`something has removed the table inet ${this.table}`) : error;
+    });
   }
 
   private inTurn(work: () => Promise<void>): Promise<void> {
