@@ -101,6 +101,27 @@ reload() {
   stop_weir
 }
 
+@test "a signal to the daemon's whole group is an orderly stop, and the death of the scripts' process is not" {
+  script reader 'cat >>reader.calls; echo end >>reader.calls'
+  scripts_are '{bin_path: ./reader, feed_via_stdin: true}'
+  weir decisions add --ip 203.0.113.1
+  start weir setsid node "$ROOT/bin/weir.js" run -no-cs
+  logged ' ready$'
+  eventually grep -q add reader.calls
+  kill -TERM -- "-$STARTED"
+  wait "$STARTED"
+  prints end tail -n 1 reader.calls
+
+  start_weir -no-cs
+  eventually prints 2 grep -c add reader.calls
+  local child status=0
+  read -r child _ <"/proc/$WEIR_PID/task/$WEIR_PID/children" || true
+  kill -KILL "$child"
+  wait "$WEIR_PID" || status=$?
+  [[ $status == 1 ]]
+  logged 'the process of the scripts ended with SIGKILL'
+}
+
 # bouncer_file NAME KEYS: a file for the custom bouncer, which runs the script NAME.
 bouncer_file() {
   echo "{bin_path: $PWD/$1, api_url: '$API/', api_key: '$KEY', update_frequency: 100ms, log_mode: stdout, ${2-}}" >"$1.yaml"
