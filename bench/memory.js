@@ -55,7 +55,7 @@ async function attackers(bench) {
   return {
     '100 attackers': { MB: round(baseline) },
     'a million': rowOf(await peakWith(count, {})),
-    'a million, no cap': rowOf(await peakWith(count, { max_buckets: 16_000_000 })),
+    'a million, 500,000 buckets at most': rowOf(await peakWith(count, { max_buckets: 500_000 })),
   };
 }
 

@@ -1,6 +1,8 @@
-// npm run bench [-- web ssh workers hub]
-// Exits with 1 if alerts that should agree do not. docs/performance.md describes the method.
-import { WEIR } from './support/daemon.js';
+// npm run bench [-- web ssh workers hub backlog]
+// Exits with 1 if alerts that should agree do not, or a request times out. docs/performance.md describes the method.
+import { copyFileSync, renameSync } from 'node:fs';
+import { Daemon, freePort, WEIR } from './support/daemon.js';
+import { load, withBareHaproxy } from './support/haproxy.js';
 import { installWholeHub } from './support/hub.js';
 import { median, round, runNamed, TYPES } from './support/replays.js';
 
@@ -61,6 +63,25 @@ async function workers(bench) {
       sameAlerts: one.text === two.text,
     };
   }
+  // What this machine's second core is worth: two replays that share nothing.
+  const alone = (type, log) =>
+    bench.measure(process.execPath, [
+      WEIR,
+      'replay',
+      '-c',
+      bench.config,
+      '--workers',
+      '1',
+      '--type',
+      type,
+      log,
+    ]);
+  const single = await bench.rate('web', LINES, alone);
+  const pair = await bench.rate('web', LINES, async (type, log) => {
+    const both = await Promise.all([alone(type, log), alone(type, log)]);
+    return both.sort((a, b) => b.seconds - a.seconds)[0];
+  });
+  rows['web, two separate replays'] = { ratio: round((2 * pair.linesPerSecond) / single.linesPerSecond) };
   return rows;
 }
 
@@ -81,9 +102,59 @@ async function hub(bench) {
   };
 }
 
+/** The daemon reads a backlog and takes in an import, while HAProxy asks it about every request. */
+async function backlog(bench) {
+  const [agentPort, imported] = [await freePort(), 100_000];
+  const daemon = await Daemon.create({
+    'config.yaml.local': { remediation: { listen_tcp: `127.0.0.1:${agentPort}` } },
+    'bans.txt': Array.from({ length: imported }, (_, n) => `11.${n >> 16}.${(n >> 8) & 255}.${n & 255}`).join(
+      '\n',
+    ),
+  });
+  daemon.write('acquis.yaml', { filename: daemon.path('auth.log'), labels: { type: 'syslog' } });
+  copyFileSync(bench.log('ssh', LINES), daemon.path('next.log'));
+  const setup = { agentPort, message: 'request', client: 'rand(4294967295)', expected: 'allow ban' };
+  try {
+    await daemon.start();
+    return await withBareHaproxy(daemon, setup, async (url) => {
+      const atRest = await load(url, 5, 'example.org');
+      const startedAt = performance.now();
+      renameSync(daemon.path('next.log'), daemon.path('auth.log'));
+      const args = [
+        '-c',
+        daemon.path('config.yaml'),
+        'decisions',
+        'import',
+        '--format',
+        'values',
+        '-i',
+        daemon.path('bans.txt'),
+      ];
+      let isImported = false;
+      const importing = bench.measure(process.execPath, [WEIR, ...args]).finally(() => {
+        isImported = true;
+      });
+      const rounds = [];
+      while (!isImported || (await daemon.metric('cs_parser_hits_total{')) < LINES)
+        rounds.push(await load(url, 5, 'example.org'));
+      await importing;
+      const failures = rounds.reduce((sum, result) => sum + result.failures, 0);
+      if (failures > 0) process.exitCode = 1;
+      const seconds = round((performance.now() - startedAt) / 1000);
+      return {
+        'at rest': atRest,
+        'catching up': { perSecond: median(rounds.map(({ perSecond }) => perSecond)), failures, seconds },
+      };
+    });
+  } finally {
+    await daemon.remove();
+  }
+}
+
 await runNamed({
   web: (bench) => besideCrowdSec(bench, 'web'),
   ssh: (bench) => besideCrowdSec(bench, 'ssh'),
   workers,
   hub,
+  backlog,
 });

@@ -27,6 +27,8 @@ export class Workbench {
   folder = mkdtempSync(join(tmpdir(), 'weir-bench-'));
   config = this.path('peer/etc/config.yaml');
 
+  runs = 0;
+
   static async create() {
     const bench = new Workbench();
     process.on('exit', () => rmSync(bench.folder, { recursive: true, force: true }));
@@ -56,7 +58,7 @@ export class Workbench {
 
   /** Runs a program to its end under GNU time. */
   async measure(command, args) {
-    const [usage, output] = [this.path('usage'), this.path('output')];
+    const [usage, output] = ['usage', 'output'].map((name) => this.path(`${name}-${this.runs++}`));
     const file = openSync(output, 'w');
     const startedAt = performance.now();
     const child = spawn('/usr/bin/time', ['-f', '%U %S %M', '-o', usage, command, ...args], {
@@ -66,6 +68,7 @@ export class Workbench {
     const seconds = (performance.now() - startedAt) / 1000;
     closeSync(file);
     const text = readFileSync(output, 'utf8');
+    rmSync(output);
     if (status !== 0) throw new Error(`${command} failed:\n${text.slice(-2000)}`);
     const [user, system, kibibytes] = readFileSync(usage, 'utf8').split(' ').map(Number);
     return { seconds, cpuSeconds: user + system, megabytes: (kibibytes * 1024) / 1e6, text };

@@ -8,6 +8,7 @@ import { MIB } from '../text/text-file.js';
 import { UserError } from '../text/user-error.js';
 import { Detector } from './detector.js';
 import type { Findings } from './examiner.js';
+import { keepHeapsTight } from './heap.js';
 import { isEarlier, Lane } from './lane.js';
 import type { RuleSet } from './rule-set.js';
 import { SAMPLE_LINES } from './type-advice.js';
@@ -70,6 +71,7 @@ export class Replay {
   }
 
   async run(definitions: SourceDefinition[], signal: AbortSignal): Promise<void> {
+    keepHeapsTight();
     try {
       await this.merge(await this.open(definitions, signal));
     } finally {

@@ -12,6 +12,7 @@ import { loadScenarios, type Scenario } from '../scenarios/scenario.js';
 import { listFolder } from '../text/text-file.js';
 import type { UserError } from '../text/user-error.js';
 import { attempt, type OnError } from '../yaml/documents.js';
+import { defaultMaxBuckets } from './heap.js';
 import { planRules, type RulePlan } from './rule-plan.js';
 
 /** Everything that turns lines into alerts, compiled. */
@@ -89,5 +90,5 @@ export function environmentFor(
 export function loadConfiguredRules(config: Config, surroundings: Surroundings): RuleSet {
   const maxContextBytes = config.crowdsec_service.console_context_value_length || undefined;
   const rules = loadRules(planRules(config.paths), environmentFor(config, surroundings), maxContextBytes);
-  return { ...rules, maxBuckets: config.crowdsec_service.max_buckets };
+  return { ...rules, maxBuckets: config.crowdsec_service.max_buckets ?? defaultMaxBuckets() };
 }

@@ -29,9 +29,13 @@ export function compileWhitelist(
   const takesDispatch = tests.length >= MIN_TESTS_TO_DISPATCH && !mayChangeEvent(spec.expression.join());
   let dispatch: Dispatch | undefined;
 
-  const isListed = (addressText = ''): boolean => {
-    const address = parseAddress(addressText);
-    return address !== undefined && networks.covering(address).length > 0;
+  // A client mostly writes several lines in a row.
+  let last = { text: '', isListed: false };
+  const isListed = (text = ''): boolean => {
+    if (text === last.text) return last.isListed;
+    const address = parseAddress(text);
+    last = { text, isListed: address !== undefined && networks.covering(address).length > 0 };
+    return last.isListed;
   };
   const hits = (event: Event): boolean => {
     const { overflow, meta } = event;

@@ -29,6 +29,7 @@ export class LiteralSearch {
   private readonly moves: Int32Array;
   private readonly endings = new Map<number, { literals: number[]; next: number; foundIn: number }>();
   private readonly empty: number[] = [];
+  private readonly shortest: number;
   private searches = 0;
 
   constructor(literals: readonly string[]) {
@@ -38,6 +39,7 @@ export class LiteralSearch {
         this.columns[folded(literal.charCodeAt(i))] ||= width++;
     for (let code = 0; code < NOT_ASCII; code++) this.columns[code] = this.columns[folded(code)] as number;
     this.width = width;
+    this.shortest = literals.reduce((least, { length }) => Math.min(least, length), MAX_LITERAL_CHARS);
     const statesFor = (length: number): number =>
       1 +
       Math.min(
@@ -53,6 +55,7 @@ export class LiteralSearch {
   /** The indexes of the literals, each once. */
   find(text: string): readonly number[] {
     const { moves, columns } = this;
+    if (text.length < this.shortest) return NONE;
     let found = this.empty.length > 0 ? [...this.empty] : undefined;
     this.searches++;
     for (let i = 0, state = 0; i < text.length; i++) {

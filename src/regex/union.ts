@@ -35,11 +35,15 @@ export function compileUnion(
     compiled[clue] ??= compilePattern(clues[clue]?.source as string);
     return compiled[clue].test(text);
   };
+  // A client's requests come in a row, and all with the same user agent.
+  let last: { text?: string; isFound: boolean } = { isFound: false };
   return (text) => {
+    if (text === last.text) return last.isFound;
     const suspects = search.find(text);
     const isFound =
       suspects.length > MAX_SUSPECTS ? anyTelling(text) : suspects.some((clue) => matches(clue, text));
-    return isFound || (vague.length > 0 && anyVague(text));
+    last = { text, isFound: isFound || (vague.length > 0 && anyVague(text)) };
+    return last.isFound;
   };
 }
 

@@ -8,7 +8,6 @@ import { fill } from './filling.js';
 import { type Match, matchOf } from './matching.js';
 import type { Scenario } from './scenario.js';
 
-export const DEFAULT_MAX_BUCKETS = 2_000_000;
 /** Making room takes a look at every bucket, so it is made for many at once. */
 const EVICTED_SHARE = 0.05;
 
@@ -126,7 +125,7 @@ export class BucketSet {
   }
 
   private add(bucket: Bucket): Bucket {
-    const { maxBuckets = DEFAULT_MAX_BUCKETS } = this.options;
+    const { maxBuckets = Infinity } = this.options;
     if (this.size >= maxBuckets && bucket.scenario.spec.type !== 'trigger') {
       for (const idlest of leastActive([...this.values()], Math.ceil(maxBuckets * EVICTED_SHARE))) {
         this.close(idlest, 'evicted');

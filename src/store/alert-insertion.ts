@@ -10,6 +10,7 @@ import {
   normalTarget,
 } from '../model/decision.js';
 import type { Network } from '../net/network.js';
+import { packBody } from './alert-body.js';
 import { logChanges } from './change-log.js';
 import { inChunks, type Writer } from './database.js';
 import { networkKey } from './network-key.js';
@@ -58,7 +59,7 @@ export async function insertAlerts(
       network: network ? networkKey(network) : null,
       simulated: Number(alert.simulated),
       machine: alert.machine ?? null,
-      body: JSON.stringify({ ...alert, source, decisions: undefined, original: undefined }),
+      body: packBody({ ...alert, source }),
     });
     return id;
   });

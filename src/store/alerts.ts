@@ -1,4 +1,5 @@
 import type { Alert, StoredAlert } from '../model/alert.js';
+import { unpackBody } from './alert-body.js';
 import { type AlertFilter, alertCondition } from './alert-filter.js';
 import { insertAlerts } from './alert-insertion.js';
 import type { Allowlists } from './allowlists.js';
@@ -38,7 +39,7 @@ export class Alerts {
     const alerts = new Map<number, StoredAlert>(
       rows.map(({ id, uuid, created_at: createdAt, body }) => [
         id,
-        { ...JSON.parse(body), id, uuid, createdAt, decisions: [] },
+        { ...unpackBody(body), id, uuid, createdAt, decisions: [] },
       ]),
     );
     for (const ids of listing.withoutDecisions ? [] : inChunks([...alerts.keys()])) {

@@ -21,16 +21,34 @@ export function civilToSeconds({ year, month, day, hour, minute, second }: Civil
   return Date.UTC(year + 400, month - 1, day, hour, minute, second) / 1000 - SECONDS_PER_400_YEARS;
 }
 
+/** Each of Date's getters is a call out of compiled code, and a log stays on one day for long. */
+let lastDay = dayOf(0);
+
+function dayOf(number: number): {
+  number: number;
+  year: number;
+  month: number;
+  day: number;
+  weekday: number;
+} {
+  const date = new Date(number * SECONDS_PER_DAY * 1000);
+  const [year, month, day] = [date.getUTCFullYear(), date.getUTCMonth() + 1, date.getUTCDate()];
+  return { number, year, month, day, weekday: date.getUTCDay() };
+}
+
 export function secondsToCivil(seconds: number): CivilTime & { weekday: number } {
-  const date = new Date(seconds * 1000);
+  const number = Math.floor(seconds / SECONDS_PER_DAY);
+  if (number !== lastDay.number) lastDay = dayOf(number);
+  const { year, month, day, weekday } = lastDay;
+  const rest = (seconds - number * SECONDS_PER_DAY) | 0;
   return {
-    year: date.getUTCFullYear(),
-    month: date.getUTCMonth() + 1,
-    day: date.getUTCDate(),
-    hour: date.getUTCHours(),
-    minute: date.getUTCMinutes(),
-    second: date.getUTCSeconds(),
-    weekday: date.getUTCDay(),
+    year,
+    month,
+    day,
+    hour: (rest / 3600) | 0,
+    minute: ((rest / 60) | 0) % 60,
+    second: rest % 60,
+    weekday,
   };
 }
 

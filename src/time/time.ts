@@ -70,8 +70,10 @@ export class Time {
   }
 }
 
+const TWO_DIGITS = Array.from({ length: 100 }, (_, value) => String(value).padStart(2, '0'));
+
 export function pad(value: number, width = 2): string {
-  return String(value).padStart(width, '0');
+  return (width === 2 && TWO_DIGITS[value]) || String(value).padStart(width, '0');
 }
 
 export function offsetText(offsetSeconds: number, separator: string): string {

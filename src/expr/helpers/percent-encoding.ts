@@ -23,7 +23,7 @@ export function decodePath(text: string): string {
 }
 
 export function decodeQuery(text: string): string {
-  return decodePath(text.replaceAll('+', ' '));
+  return decodePath(text.includes('+') ? text.replaceAll('+', ' ') : text);
 }
 
 export function encodePath(text: string): string {

@@ -1,0 +1,21 @@
+import { totalmem } from 'node:os';
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
+
+const MAX_DEFAULT_BUCKETS = 5_000_000;
+/** With its share of lines, and room to collect garbage. */
+const BYTES_PER_BUCKET = 500;
+
+/** As many as fit in the heap, and in a quarter of the memory of the machine or container. */
+export function defaultMaxBuckets(): number {
+  const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  const bytes = Math.min(getHeapStatistics().heap_size_limit, memory / 4);
+  return Math.min(MAX_DEFAULT_BUCKETS, Math.floor(bytes / BYTES_PER_BUCKET));
+}
+
+/**
+ * On a machine with much memory V8 lets a heap grow to four times what is alive in it before it collects.
+ * This holds for all threads.
+ */
+export function keepHeapsTight(): void {
+  setFlagsFromString('--heap-growing-percent=70');
+}
