@@ -9,7 +9,7 @@ import { coalesced } from '../time/coalesced.js';
 import type { AgentThread } from './agent/agent-thread.js';
 import type { DecisionService } from './decision-service.js';
 import type { HaproxyService } from './haproxy-service.js';
-import { keepHeapsTight } from './heap.js';
+import { keepHeapsTight, shrinkHeap } from './heap.js';
 import { Lifetime } from './lifetime.js';
 import { reportMainMetrics, serveMetrics } from './metrics-server.js';
 import { ScriptService, scriptFaults } from './scripts/script-service.js';
@@ -76,7 +76,6 @@ export class Daemon {
     const { config, lifetime, logger } = this;
     const { prometheus, paths, api, crowdsec_service: service } = config;
     logger.info(`Weir ${VERSION}, with ${paths.configFile} and the database ${paths.database}`);
-    keepHeapsTight();
     const metrics = new Metrics();
     const isFull = prometheus.enabled && prometheus.level === 'full';
     // Both threads load their code while this one loads its own.
@@ -93,6 +92,7 @@ export class Daemon {
         logger,
       });
     }
+    await shrinkHeap();
     this.haproxy = await this.startHaproxyAgent();
     for (const fault of scriptFaults(config)) logger.error(fault);
     lifetime.defer(() => this.scripts.stop());
@@ -102,6 +102,7 @@ export class Daemon {
     this.agent = agent;
     if (prometheus.enabled)
       await this.offerMetrics(() => reportMainMetrics(metrics, isFull ? this.service?.store : undefined));
+    keepHeapsTight();
     logger.info('ready');
   }
 

@@ -1,4 +1,5 @@
 import { totalmem } from 'node:os';
+import { setImmediate } from 'node:timers/promises';
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 
 const MAX_DEFAULT_BUCKETS = 5_000_000;
@@ -14,8 +15,22 @@ export function defaultMaxBuckets(): number {
 
 /**
  * On a machine with much memory V8 lets a heap grow to four times what is alive in it before it collects.
- * This holds for all threads.
+ * This holds for all threads. Those that start later cannot use Node's cache of its own compiled code.
  */
 export function keepHeapsTight(): void {
   setFlagsFromString('--heap-growing-percent=70');
+}
+
+/**
+ * Gives back what loading the code and the rules left behind on this thread, which V8 would keep for minutes.
+ * The inspector's is the one collection that also shrinks the heap. It opens no port.
+ */
+export async function shrinkHeap(): Promise<void> {
+  if (!process.features.inspector) return;
+  const session = new (await import('node:inspector/promises')).Session();
+  session.connect();
+  await session.post('HeapProfiler.collectGarbage');
+  // Disconnecting from within the answer's callback can deadlock.
+  await setImmediate();
+  session.disconnect();
 }

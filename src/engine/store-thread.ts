@@ -5,6 +5,7 @@ import type { DecisionHistory } from '../rules/decision-history.js';
 import { openStore, type Store } from '../store/store.js';
 import { createLogger, type Logger } from '../text/logger.js';
 import { systemClock as clock } from '../time/clock.js';
+import { shrinkHeap } from './heap.js';
 import { environmentFor } from './rule-set.js';
 import { serveParent, writeToParent } from './threads.js';
 import { Upkeep } from './upkeep.js';
@@ -50,6 +51,7 @@ const thread = {
 
   async keepUp(config) {
     settings = config;
+    if (!upkeep) await shrinkHeap();
     upkeep ??= new Upkeep(thread.store, clock, logger);
     await upkeep.start(config);
   },

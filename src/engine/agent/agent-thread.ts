@@ -4,6 +4,7 @@ import { lockOutOtherAgents } from '../../store/agent-lock.js';
 import { openStore, type Store } from '../../store/store.js';
 import { createLogger, type Logger, type LogLevel } from '../../text/logger.js';
 import { systemClock as clock } from '../../time/clock.js';
+import { shrinkHeap } from '../heap.js';
 import { serveParent, writeToParent } from '../threads.js';
 import { Agent } from './agent.js';
 import { LocalOutlet, type Outlet } from './outlet.js';
@@ -34,6 +35,7 @@ const agentThread = {
       store,
       unlock,
     };
+    await shrinkHeap();
   },
 
   async reload(config: Config): Promise<void> {
