@@ -1,4 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
+import { shippedPath } from '../../../src/config/shipped.js';
 import { secondsIn, writeFiles } from '../../support/rule-rig.js';
 import { failedLogin, failedLogins, PipelineRig } from './pipeline-rig.js';
 
@@ -193,5 +195,19 @@ test('a source of which nothing parses is warned of once, with the type that wou
   for (let i = 0; i < 5; i++) rig.take(failedLogins(6, ATTACKER, 0));
   expect(rig.warnings).toEqual([
     'file auth.log: 12 lines read and none parsed; the type "syslog" would parse them',
+  ]);
+});
+
+test('a stored line that new parsers do not take still counts, and is left out of the alert', async () => {
+  const rig = await new PipelineRig().start();
+  const failure = (program) =>
+    `Jun 15 12:00:00 gate ${program}[1]: Failed password for root from 192.0.2.1 port 1 ssh2`;
+  rig.take([failure('sshd-session'), failure('sshd-session'), failure('sshd')]);
+  const parser = readFileSync(shippedPath('parsers/s01-parse/sshd-logs.yaml'), 'utf8');
+  writeFiles({ 'parsers/s01-parse/sshd-logs.yaml': parser.replace('"sshd-session", ', '') }, rig.folder);
+  await rig.restart();
+  rig.take(Array(3).fill(failure('sshd')));
+  expect((await rig.storedAlerts()).map(({ eventsCount, events }) => [eventsCount, events.length])).toEqual([
+    [6, 4],
   ]);
 });
