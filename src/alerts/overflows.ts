@@ -1,5 +1,5 @@
 import { compareBytes } from '../expr/runtime/bytes.js';
-import type { Alert, AlertEvent } from '../model/alert.js';
+import type { Alert, AlertEvent, Pair } from '../model/alert.js';
 import { type Event, Overflow } from '../rules/event.js';
 import type { FullBucket } from '../scenarios/bucket-set.js';
 import type { AlertContext } from './context.js';
@@ -34,7 +34,7 @@ export function describeOverflow(
     capacity: spec.capacity,
     leakSpeed: String(spec.leakspeed ?? '0s'),
     eventsCount: bucket.count,
-    events: events.map(summarize),
+    events: summarize(events),
     context: settings.context.collect(events),
     remediation: scenario.remediation,
     simulated: isSimulated(settings.simulation, name),
@@ -43,11 +43,17 @@ export function describeOverflow(
   return new Overflow(alerts, sources, spec.reprocess, bucket.key);
 }
 
-function summarize({ meta, marshaledTime, time }: Event): AlertEvent {
-  return {
-    timestamp: marshaledTime || time.toRfc3339(),
-    meta: inOrder(Object.keys(meta)).map((key) => ({ key, value: meta[key] ?? '' })),
-  };
+/** Events share the pairs that they have in common, which are most. */
+function summarize(events: Event[]): AlertEvent[] {
+  let before: Pair[] = [];
+  return events.map(({ meta, marshaledTime, time }) => {
+    before = inOrder(Object.keys(meta)).map((key, i) => {
+      const value = meta[key] ?? '';
+      const known = i < before.length ? before[i] : undefined;
+      return known?.key === key && known.value === value ? known : { key, value };
+    });
+    return { timestamp: marshaledTime || time.toRfc3339(), meta: before };
+  });
 }
 
 let lastOrder = { keys: [] as string[], sorted: [] as string[] };

@@ -38,7 +38,7 @@ function logSource(scenario: Scenario, event: Event): Source | undefined {
   const { meta, enriched } = event;
   const ip = meta.source_ip ?? '';
   if (!parseAddress(ip)) return undefined;
-  const network = parseCidr(meta.SourceRange ?? '');
+  const network = meta.SourceRange ? parseCidr(meta.SourceRange) : undefined;
   const range = network && formatCidr(network);
   const value = scopeValue(scenario, event, scope === 'Ip' ? ip : (range ?? ''));
   if (value === undefined) return undefined;

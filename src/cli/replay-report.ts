@@ -17,8 +17,9 @@ interface Attack {
   scenario: string;
   alerts: number;
   events: number;
-  from: string;
-  to: string;
+  /** Seconds on the log's own clock, which take less memory than its text. */
+  from: number;
+  to: number;
 }
 
 const CSV_COLUMNS: Columns<Alert> = {
@@ -57,12 +58,12 @@ function csvReport(print: Printer): ReplayReport {
 
 function summaryReport(print: Printer): ReplayReport {
   const byAttacker = new Map<string, Attack[]>();
-  const clockTime = (time: string): string => detached(time.slice(0, 19).replace('T', ' '));
+  const clockTime = (time: string): number => Date.parse(`${time.slice(0, 19)}Z`) / 1000;
   return {
     add(alerts) {
       for (const { source, scenario, eventsCount, startAt, stopAt } of alerts) {
-        const attacker = detached(source.value);
-        const attacks = byAttacker.get(attacker) ?? [];
+        const attacks = byAttacker.get(source.value) ?? [];
+        const attacker = attacks[0]?.attacker ?? detached(source.value);
         const known = attacks.find((attack) => attack.scenario === scenario);
         const attack = known ?? {
           attacker,
@@ -70,7 +71,7 @@ function summaryReport(print: Printer): ReplayReport {
           alerts: 0,
           events: 0,
           from: clockTime(startAt),
-          to: '',
+          to: 0,
         };
         if (!known) byAttacker.set(attacker, attacks.concat(attack));
         attack.alerts++;
@@ -80,6 +81,10 @@ function summaryReport(print: Printer): ReplayReport {
     },
     finish: (lines) => printSummary(print, lines, [...byAttacker]),
   };
+}
+
+function clockText(seconds: number): string {
+  return new Date(seconds * 1000).toJSON()?.slice(0, 19).replace('T', ' ') ?? '';
 }
 
 function printSummary(print: Printer, lines: LineCounts, attackers: [string, Attack[]][]): void {
@@ -94,8 +99,8 @@ function printSummary(print: Printer, lines: LineCounts, attackers: [string, Att
       Scenario: ({ scenario }) => scenario,
       Alerts: ({ alerts }) => alerts,
       Events: ({ events }) => events,
-      From: ({ from }) => from,
-      To: ({ to }) => to,
+      From: ({ from }) => clockText(from),
+      To: ({ to }) => clockText(to),
     });
     print.text(`\n${counted(total(rows, 'alerts'), 'alert')} on ${counted(attackers.length, 'attacker')}.`);
   } else print.text('No attacks found.');

@@ -8,6 +8,7 @@ import type { Time } from '../time/time.js';
 import type { RuleSet } from './rule-set.js';
 
 export const VERDICTS = ['unparsed', 'parsed', 'whitelisted'] as const;
+const MAX_RECALLED_LINES = 128;
 const NO_MATCHES: readonly Match[] = [];
 
 /** All that counting needs to know of a line, whichever thread found it out. */
@@ -27,6 +28,9 @@ export interface Examination extends Findings {
 
 /** Takes lines through the parsers and the scenarios' filters. It counts nothing. */
 export class Examiner {
+  /** An attack fills several buckets with the same lines, and they overflow one after another. */
+  private readonly recalled = new Map<Line, readonly Match[]>();
+
   constructor(
     private readonly rules: RuleSet,
     private readonly observer?: ParseObserver,
@@ -45,8 +49,13 @@ export class Examiner {
   /** Parses a bucket's line again. */
   readonly recall = (trace: Trace, { family }: Scenario): Event | undefined => {
     if (trace instanceof Event) return trace;
-    const event = new Event(trace);
-    const matches = this.rules.parsers.run(event) ? this.matchesOf(event) : NO_MATCHES;
+    let matches = this.recalled.get(trace);
+    if (!matches) {
+      const event = new Event(trace);
+      matches = this.rules.parsers.run(event) ? this.matchesOf(event) : NO_MATCHES;
+      if (this.recalled.size >= MAX_RECALLED_LINES) this.recalled.clear();
+      this.recalled.set(trace, matches);
+    }
     return matches.find(({ scenario }) => scenario.family === family)?.trace as Event | undefined;
   };
 

@@ -18,7 +18,7 @@ export function defaultMaxBuckets(): number {
  * This holds for all threads. Those that start later cannot use Node's cache of its own compiled code.
  */
 export function keepHeapsTight(): void {
-  setFlagsFromString('--heap-growing-percent=70');
+  setFlagsFromString('--heap-growing-percent=130');
 }
 
 /**

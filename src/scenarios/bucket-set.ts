@@ -89,7 +89,9 @@ export class BucketSet {
 
   /** Oldest first. The bucket keeps them from now on. */
   eventsOf(bucket: Bucket): Event[] {
-    const events = bucket.queue.flatMap((trace) => this.options.recall(trace, bucket.scenario) ?? []);
+    const events = bucket.queue
+      .map((trace) => this.options.recall(trace, bucket.scenario))
+      .filter((event) => event !== undefined);
     bucket.queue = events;
     return events;
   }

@@ -4,7 +4,7 @@ import { splitLines } from '../line-splitter.js';
 import type { Batch, LineStream } from '../source.js';
 import { gunzipped } from './log-file.js';
 
-const CHUNK_BYTES = 128 * 1024;
+const CHUNK_BYTES = 64 * 1024;
 const SIGNATURES: [format: string, start: string][] = [
   ['gzip', '1f8b'],
   ['xz', 'fd377a585a00'],

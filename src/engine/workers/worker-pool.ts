@@ -18,7 +18,7 @@ const MAX_DEFAULT_THREADS = 4;
 const RUSH = { chars: MIB, busyShare: 0.7 };
 const IDLE_MILLIS = 30_000;
 const MIN_LINES_TO_SEND = 50;
-const BATCHES_PER_WORKER = 8;
+const BATCHES_PER_WORKER = 12;
 const SHARE_STEP = 0.01;
 
 export interface PoolOptions {
