@@ -11,7 +11,7 @@ import type { DecisionService } from './decision-service.js';
 import type { HaproxyService } from './haproxy-service.js';
 import { keepHeapsTight, shrinkHeap } from './heap.js';
 import { Lifetime } from './lifetime.js';
-import { reportMainMetrics, serveMetrics } from './metrics-server.js';
+import { offerMetrics, reportMainMetrics } from './metrics-server.js';
 import { ScriptService, scriptFaults } from './scripts/script-service.js';
 import type { StoreThread } from './store-thread.js';
 import { startThread } from './threads.js';
@@ -138,20 +138,18 @@ export class Daemon {
     return undefined;
   }
 
-  /** Weir protects the machine just as well without them. */
   private async offerMetrics(reportOwn: () => Promise<string>): Promise<void> {
-    try {
-      const listener = await serveMetrics(this.config, [
+    await offerMetrics(
+      this.config,
+      [
         reportOwn,
         async () => (await this.haproxy?.reportMetrics()) ?? '',
         async () => (await this.agent?.reportMetrics()) ?? '',
         () => this.scripts.reportMetrics(),
-      ]);
-      this.lifetime.defer(() => listener.close());
-      this.logger.info(`metrics on http://${listener.address}/metrics`);
-    } catch (error) {
-      this.logger.warn(`no metrics: ${describeError(error)}`);
-    }
+      ],
+      this.lifetime,
+      this.logger,
+    );
   }
 
   private async reloadOnce(): Promise<void> {

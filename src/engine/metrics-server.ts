@@ -4,12 +4,29 @@ import { VERSION } from '../config/shipped.js';
 import type { Metrics } from '../metrics/metrics.js';
 import { type Listener, listen } from '../net/listener.js';
 import type { Store } from '../store/store.js';
+import type { Logger } from '../text/logger.js';
 import { describeError } from '../text/user-error.js';
+import type { Lifetime } from './lifetime.js';
 
 const CONTENT_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
 
-/** Each of `reports` gives the metrics of one thread. */
-export function serveMetrics(
+/** Each of `reports` gives the metrics of one thread. A failure is only logged: Weir protects as well without them. */
+export async function offerMetrics(
+  settings: Parameters<typeof serveMetrics>[0],
+  reports: (() => Promise<string>)[],
+  lifetime: Lifetime,
+  logger: Logger,
+): Promise<void> {
+  try {
+    const listener = await serveMetrics(settings, reports);
+    lifetime.defer(() => listener.close());
+    logger.info(`metrics on http://${listener.address}/metrics`);
+  } catch (error) {
+    logger.warn(`no metrics: ${describeError(error)}`);
+  }
+}
+
+function serveMetrics(
   { prometheus }: { prometheus: Pick<Config['prometheus'], 'listen_addr' | 'listen_port'> },
   reports: (() => Promise<string>)[],
 ): Promise<Listener> {

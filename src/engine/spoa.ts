@@ -10,7 +10,7 @@ import { rethrow } from '../yaml/documents.js';
 import { HaproxyService } from './haproxy-service.js';
 import type { Lifetime } from './lifetime.js';
 import { daemonLog } from './logging.js';
-import { serveMetrics } from './metrics-server.js';
+import { offerMetrics } from './metrics-server.js';
 
 export interface SpoaParts {
   /** From a flag, which counts for more than the file. */
@@ -57,13 +57,7 @@ export class Spoa {
     });
     this.service = service;
     if (settings.prometheus.enabled) {
-      try {
-        const listener = await serveMetrics(settings, [() => service.reportMetrics()]);
-        lifetime.defer(() => listener.close());
-        logger.info(`metrics on http://${listener.address}/metrics`);
-      } catch (error) {
-        logger.warn(`no metrics: ${describeError(error)}`);
-      }
+      await offerMetrics(settings, [() => service.reportMetrics()], lifetime, logger);
     }
     logger.info('ready');
   }

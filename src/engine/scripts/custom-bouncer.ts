@@ -11,7 +11,7 @@ import type { Clock } from '../../time/clock.js';
 import { coalesced } from '../../time/coalesced.js';
 import type { Lifetime } from '../lifetime.js';
 import { daemonLog } from '../logging.js';
-import { serveMetrics } from '../metrics-server.js';
+import { offerMetrics } from '../metrics-server.js';
 import { RunningScript, reportScriptMetrics } from './running-script.js';
 import { openRemoteFeed } from './script-feed.js';
 
@@ -69,13 +69,7 @@ export class CustomBouncer {
       return this.script?.stop();
     });
     if (!settings.prometheus.enabled) return;
-    try {
-      const listener = await serveMetrics(settings, [() => this.reportMetrics()]);
-      lifetime.defer(() => listener.close());
-      logger.info(`metrics on http://${listener.address}/metrics`);
-    } catch (error) {
-      logger.warn(`no metrics: ${describeError(error)}`);
-    }
+    await offerMetrics(settings, [() => this.reportMetrics()], lifetime, logger);
   }
 
   private startScript(settings: CustomBouncerSettings, inherited: Iterable<Decision>): void {
