@@ -3,16 +3,6 @@
 
 load helpers
 
-# start_haproxy [AGENT_ADDRESS]
-start_haproxy() {
-  require_programs haproxy
-  read -r WEB_PORT BACKEND_PORT < <(free_ports 2)
-  start backend node -e "http.createServer((_, answer) => answer.end('hello')).listen($BACKEND_PORT, '127.0.0.1')"
-  sed 's/^ *# Behind a CDN.*/    http-request set-src hdr(x-client)/' "$ROOT/config/haproxy/haproxy.cfg" >haproxy.cfg
-  start haproxy env PATH="$PATH:/usr/sbin" WEIR_BIND="127.0.0.1:$WEB_PORT" WEIR_AGENT="${1:-127.0.0.1:$AGENT_PORT}" \
-    WEIR_BACKEND="127.0.0.1:$BACKEND_PORT" WEIR_SPOE_CONF="$ROOT/config/haproxy/weir-spoe.cfg" haproxy -db -f haproxy.cfg
-}
-
 # shown TEXT ADDRESS [CURL_FLAG...]: whether the reply to that client holds the text.
 shown() { curl -si -H "X-Client: $2" -H 'Host: shop.example.com' "${@:3}" "http://127.0.0.1:$WEB_PORT/" | grep -F -- "$1"; }
 

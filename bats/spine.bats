@@ -3,16 +3,6 @@
 
 load helpers
 
-start_haproxy() {
-  require_programs haproxy
-  read -r WEB_PORT BACKEND_PORT < <(free_ports 2)
-  start backend node -e "http.createServer((_, answer) => answer.end('hello')).listen($BACKEND_PORT, '127.0.0.1')"
-  # The tests' clients are all on loopback, which is whitelisted, so they name their address as a CDN would.
-  sed 's/^ *# Behind a CDN.*/    http-request set-src hdr(x-client)/' "$ROOT/config/haproxy/haproxy.cfg" >haproxy.cfg
-  start haproxy env PATH="$PATH:/usr/sbin" WEIR_BIND="127.0.0.1:$WEB_PORT" WEIR_AGENT="127.0.0.1:$AGENT_PORT" \
-    WEIR_BACKEND="127.0.0.1:$BACKEND_PORT" WEIR_SPOE_CONF="$ROOT/config/haproxy/weir-spoe.cfg" haproxy -db -f haproxy.cfg
-}
-
 status_for() { curl -s -o /dev/null -w '%{http_code}' -H "X-Client: $1" "http://127.0.0.1:$WEB_PORT/"; }
 
 @test "HAProxy blocks the address behind failed logins, across a restart, until the decision is deleted" {
