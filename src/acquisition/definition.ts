@@ -62,7 +62,7 @@ export async function loadDefinitions(
       parseYaml(expandVariables(readTextFile(file, MAX_YAML_BYTES), variables), file, onError);
     for (const document of attempt(read, onError) ?? []) {
       try {
-        definitions.push(await define(document));
+        definitions.push(await definitionOf(document));
       } catch (error) {
         if (!(error instanceof UserError)) throw error;
         onError(error);
@@ -89,10 +89,10 @@ export async function definitionOfInput(
     };
   }
   const given = Object.entries(shared).filter(([, value]) => value !== undefined);
-  return define({ value: { ...own, ...Object.fromEntries(given), mode: 'cat' }, place });
+  return definitionOf({ value: { ...own, ...Object.fromEntries(given), mode: 'cat' }, place });
 }
 
-async function define(document: YamlDocument): Promise<SourceDefinition> {
+export async function definitionOf(document: YamlDocument): Promise<SourceDefinition> {
   const { value, place } = document;
   const written = isYamlMap(value) ? value : place.fail('expected a map of keys such as source and labels');
   const name = kindNameOf(written) ?? place.fail('say what kind of source this is, such as "source: file"');

@@ -62,6 +62,12 @@ export interface LineStream {
   progress?: { total: number; done: number };
 }
 
+/** The end of one log, for a trial of the parsers. */
+export interface Excerpt extends Batch {
+  /** Why it cannot be read. */
+  fault?: string;
+}
+
 /** A configured origin of log lines. A fault that the user can mend is thrown as a UserError. */
 export interface DataSource {
   /** Short and free of secrets, such as `udp 127.0.0.1:514`. */
@@ -74,6 +80,8 @@ export interface DataSource {
   follow(context: FollowContext): Promise<void>;
   /** Absent from sources that only listen. */
   readOnce?(context: ReadContext): Promise<LineStream[]>;
+  /** Up to `count` lines from each of its logs that exists. Absent from sources that cannot look back cheaply. */
+  lastLines?(count: number, context: ReadContext): Promise<Excerpt[]>;
 }
 
 /** What `source:` names. The keys that all kinds share are not its business, so they can change while it runs. */

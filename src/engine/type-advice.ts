@@ -11,6 +11,14 @@ const TYPE_TEST =
 export function adviseOnType(rules: RuleSet, texts: readonly string[], origin: Origin): string {
   if (texts.length === 1 && texts[0]?.includes('\r'))
     return `its lines end in CR alone, which could be forged and so is no line end; convert it with tr '\\r' '\\n'`;
+  const type = bestType(rules, texts, origin);
+  return type
+    ? `the type "${type}" would parse them`
+    : 'no other type would either, so they are of no interest to the installed parsers; "weir explain" shows why';
+}
+
+/** The type as which the most of `texts` parse, if any do. */
+export function bestType(rules: RuleSet, texts: readonly string[], origin: Origin): string | undefined {
   const { parsers, environment } = rules;
   const named = parsers.nodes.flatMap(({ filterSource }) =>
     [...filterSource.matchAll(TYPE_TEST)].flatMap(([, names = '']) => names.match(/[\w./-]+/g) ?? []),
@@ -23,7 +31,5 @@ export function adviseOnType(rules: RuleSet, texts: readonly string[], origin: O
     const parsed = texts.slice(0, SAMPLE_LINES).filter(parses).length;
     if (parsed > best.parsed) best = { type, parsed };
   }
-  return best.parsed > 0
-    ? `the type "${best.type}" would parse them`
-    : 'no other type would either, so they are of no interest to the installed parsers; "weir explain" shows why';
+  return best.type || undefined;
 }

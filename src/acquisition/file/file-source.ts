@@ -9,6 +9,7 @@ import { filledText, flag, ignored, list, millis, text, wholeNumber } from '../.
 import { DEFAULT_MAX_LINE_BYTES } from '../line-splitter.js';
 import type {
   DataSource,
+  Excerpt,
   FollowContext,
   LineStream,
   ReadContext,
@@ -77,6 +78,11 @@ class FileSource implements DataSource {
       for (const [path, size] of found) if (!this.isExcluded(path)) sizes.set(path, size);
     }
     return [...sizes].map(([path, size]) => wholeFile(path, size, this.maxLineBytes));
+  }
+
+  async lastLines(count: number, { clock }: ReadContext): Promise<Excerpt[]> {
+    const { excerptsOf } = await import('./excerpts.js');
+    return excerptsOf(this.patterns, this.isExcluded, count, new Folders(clock));
   }
 }
 

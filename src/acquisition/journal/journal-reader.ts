@@ -1,5 +1,5 @@
-import { UserError } from '../../text/user-error.js';
-import type { Batch, FollowContext, ReadContext } from '../source.js';
+import { describeError, UserError } from '../../text/user-error.js';
+import type { Batch, Excerpt, FollowContext, ReadContext } from '../source.js';
 import {
   type Bookmark,
   bookmarkOf,
@@ -21,6 +21,22 @@ export class JournalReader {
 
   async *readOnce(context: ReadContext): AsyncGenerator<Batch> {
     for await (const entries of this.run(this.filters.range, context)) yield this.batchOf(entries);
+  }
+
+  async lastLines(count: number, context: ReadContext): Promise<Excerpt> {
+    const excerpt: Excerpt = { from: this.name, lines: [] };
+    try {
+      for await (const entries of this.run([`--lines=${count}`], context))
+        excerpt.lines.push(...this.batchOf(entries).lines);
+      const mayBeElsewhere = this.filters.selection.some((word) => word.startsWith('-'));
+      if (excerpt.lines.length > 0 || mayBeElsewhere) return excerpt;
+      // journalctl leaves out in silence what this user may not see.
+      for await (const _ of runJournalctl(['--system', '--lines=1'], context)) return excerpt;
+      const fault = "the system's journal is empty, or closed to this user";
+      return context.signal.aborted ? excerpt : { ...excerpt, fault };
+    } catch (error) {
+      return { ...excerpt, fault: describeError(error) };
+    }
   }
 
   async follow(context: FollowContext): Promise<void> {

@@ -28,6 +28,7 @@ export const journalKind: SourceKind<typeof keys> = {
       obstacle: journalctlObstacle,
       follow: (context) => reader.follow(context),
       readOnce: async (context) => [{ name, batches: reader.readOnce(context) }],
+      lastLines: async (count, context) => [await reader.lastLines(count, context)],
     };
   },
   settingsOfDsn(address) {
