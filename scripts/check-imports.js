@@ -14,7 +14,7 @@ const LAYERS = [
   ['scenarios'],
   ['alerts', 'hubtest'],
   ['store'],
-  ['api', 'blocklists', 'migration'],
+  ['api', 'blocklists', 'migration', 'setup'],
   ['remediation'],
   ['engine'],
   ['cli'],

@@ -12,11 +12,12 @@ import { UserError } from '../text/user-error.js';
 import { Duration } from '../time/duration.js';
 import { attempt } from '../yaml/documents.js';
 import { writeInBatches } from './batches.js';
+import { nameOfInput } from './input.js';
 import type { Invocation } from './invocation.js';
 import { openLedger } from './ledger.js';
 import { warnOfLockout } from './own-connection.js';
 import { readProtection } from './protection.js';
-import { nameOfInput, type RecordFormat, readRecords } from './records-file.js';
+import { type RecordFormat, readRecords } from './records-file.js';
 
 /** Other writers wait for one batch, which takes about a second. */
 export const IMPORT_BATCH = 50_000;

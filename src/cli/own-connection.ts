@@ -6,7 +6,7 @@ import type { Logger } from '../text/logger.js';
 import { canAsk, confirm } from './prompt.js';
 
 /** sudo clears the environment, so the processes above this one are asked too. */
-function sshClient(): string | undefined {
+export function sshClient(): string | undefined {
   let found = process.env.SSH_CONNECTION ?? process.env.SSH_CLIENT;
   try {
     for (let pid = process.ppid; !found && pid > 1; ) {

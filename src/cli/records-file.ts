@@ -1,12 +1,12 @@
 import { isUtf8 } from 'node:buffer';
-import { buffer } from 'node:stream/consumers';
 import { parse } from 'csv-parse/sync';
 import { decodeFile, detectEncoding } from '../text/encoding.js';
 import type { Logger } from '../text/logger.js';
 import { didYouMean } from '../text/spelling.js';
 import { counted, printable } from '../text/terminal.js';
-import { MIB, readBytes } from '../text/text-file.js';
+import { MIB } from '../text/text-file.js';
 import { describeError, UserError } from '../text/user-error.js';
+import { nameOfInput, readInput } from './input.js';
 
 const MAX_IMPORT_BYTES = 256 * MIB;
 export const MAX_RECORDS = 2_000_000;
@@ -36,15 +36,11 @@ export interface RecordOptions {
 
 type Reader = (text: string, name: string, logger: RecordOptions['logger']) => FileRecord[];
 
-export function nameOfInput(input: string): string {
-  return input === '-' ? 'stdin' : input;
-}
-
 /** Reads a file, or standard input for `-`. */
 export async function readRecords(input: string, options: RecordOptions): Promise<FileRecord[]> {
   const { logger, fields } = options;
   const name = nameOfInput(input);
-  const bytes = input === '-' ? await buffer(limited(process.stdin)) : readBytes(input, MAX_IMPORT_BYTES);
+  const bytes = await readInput(input, MAX_IMPORT_BYTES);
   if (detectEncoding(bytes).encoding === 'utf8' && !isUtf8(bytes))
     logger.warn(
       `${name} is not UTF-8, so it is read as Latin-1; if its text comes out wrong, save it as UTF-8`,
@@ -57,16 +53,6 @@ export async function readRecords(input: string, options: RecordOptions): Promis
   for (const key of [...unknown].slice(0, MAX_REPORTED_FIELDS))
     logger.warn(`${name}: "${key}" is ignored${didYouMean(key, fields)}`);
   return records;
-}
-
-async function* limited(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let size = 0;
-  for await (const chunk of chunks) {
-    size += chunk.length;
-    if (size > MAX_IMPORT_BYTES)
-      throw new UserError(`standard input is larger than ${MAX_IMPORT_BYTES / MIB} MiB`);
-    yield chunk;
-  }
 }
 
 function formatOf(input: string, text: string): RecordFormat {

@@ -1,6 +1,8 @@
 import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { UserError } from '../text/user-error.js';
+import type { YamlDocument } from '../yaml/documents.js';
 import { readWithOverlay, type Variables } from '../yaml/overlay.js';
 import type { Place } from '../yaml/place.js';
 import { validate } from '../yaml/schema.js';
@@ -8,7 +10,7 @@ import { DEFAULT_SPOE_ADDRESS } from './remediation-schema.js';
 import { configSchema, type ServerSettings, type Settings, serverSchema } from './schema.js';
 import { shippedPath } from './shipped.js';
 
-const SYSTEM_CONFIG = '/etc/weir/config.yaml';
+export const SYSTEM_CONFIG = '/etc/weir/config.yaml';
 const DEFAULT_API = { host: '127.0.0.1', port: 8080 };
 
 /** All absolute. */
@@ -34,10 +36,19 @@ export interface Config extends Omit<Settings, 'api'> {
   api: { client: Settings['api']['client']; server: ServerSettings };
 }
 
-/** The file asked for, or else that of `$WEIR_CONFIG`, the system's, or the defaults that Weir ships. */
+/** Where `weir setup` puts the configuration of a user without root. */
+export function userConfigFile(variables: Variables = process.env): string {
+  return join(variables.XDG_CONFIG_HOME || join(homedir(), '.config'), 'weir/config.yaml');
+}
+
+/** The file asked for, or else that of `$WEIR_CONFIG`, the system's, the user's, or the defaults that Weir ships. */
 export function findConfigFile(asked: string | undefined, variables: Variables = process.env): string {
   const named = asked ?? variables.WEIR_CONFIG;
-  if (!named) return existsSync(SYSTEM_CONFIG) ? SYSTEM_CONFIG : shippedPath('config/config.yaml');
+  if (!named) {
+    // sudo may keep the caller's $HOME, and a configuration names programs to run.
+    const usual = process.getuid?.() === 0 ? [SYSTEM_CONFIG] : [SYSTEM_CONFIG, userConfigFile(variables)];
+    return usual.find((path) => existsSync(path)) ?? shippedPath('config/config.yaml');
+  }
   if (existsSync(named)) return resolve(named);
   throw new UserError(
     `the configuration file ${named} does not exist; name another with -c, or none for the defaults`,
@@ -45,7 +56,11 @@ export function findConfigFile(asked: string | undefined, variables: Variables =
 }
 
 export function loadConfig(file: string, variables: Variables = process.env): Config {
-  const document = readWithOverlay(file, variables);
+  return configOf(readWithOverlay(file, variables), file);
+}
+
+/** `file` need not exist yet. */
+export function configOf(document: YamlDocument, file: string): Config {
   const settings = validate(document, configSchema);
   const { client } = settings.api;
   // As in CrowdSec, credentials without a server section describe an agent of another machine's API.

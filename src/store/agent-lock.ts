@@ -35,9 +35,13 @@ export function lockOutOtherAgents(database: string): () => void {
   return () => lock.close();
 }
 
+export function isAgentRunning(database: string): boolean {
+  return existsSync(`${database}-lock`) && !tryLock(database, 0)?.close();
+}
+
 /** The id of the process that holds the lock. */
 export function runningAgent(database: string): number | undefined {
-  if (!existsSync(`${database}-lock`) || tryLock(database, 0)?.close()) return undefined;
+  if (!isAgentRunning(database)) return undefined;
   const [pid, namespace] = readFileSync(`${database}-pid`, 'utf8').split(' ');
   return namespace === processNamespace() && Number(pid) > 0 ? Number(pid) : undefined;
 }

@@ -7,11 +7,12 @@ import { counted } from '../../text/terminal.js';
 import { UserError } from '../../text/user-error.js';
 import { Duration } from '../../time/duration.js';
 import { writeInBatches } from '../batches.js';
+import { nameOfInput } from '../input.js';
 import { action, type Invocation } from '../invocation.js';
 import { openLedger } from '../ledger.js';
 import { ownApiStore } from '../own-api.js';
 import { readProtection } from '../protection.js';
-import { type FileRecord, nameOfInput, readRecords } from '../records-file.js';
+import { type FileRecord, readRecords } from '../records-file.js';
 
 const ITEMS_PER_BATCH = 5000;
 

@@ -40,7 +40,7 @@ function list({ print }: Invocation): void {
   print.list({ rows: json, json, raw: columns, human: columns, none: '' });
 }
 
-async function scrape({ config }: Invocation, given: string | undefined): Promise<Sample[]> {
+export async function scrape({ config }: Invocation, given?: string): Promise<Sample[]> {
   const { enabled, listen_addr: host, listen_port: port } = config.prometheus;
   if (!given && !enabled)
     throw new UserError(`metrics are off; set prometheus.enabled to true in ${config.paths.configFile}`);
