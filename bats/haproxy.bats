@@ -58,7 +58,7 @@ start_agent() {
   start_weir --no-cs
   weir decisions add --range 203.0.113.0/24
   cat >spoa.yaml <<YAML
-log_mode: file
+log_mode: stdout
 workers: 2
 api_url: $API/
 api_key: \${API_KEY}

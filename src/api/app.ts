@@ -7,6 +7,7 @@ import fastify, {
   type FastifyRequest,
 } from 'fastify';
 import type { Metrics } from '../metrics/metrics.js';
+import { formatAddress } from '../net/address.js';
 import type { Logger } from '../text/logger.js';
 import { MIB } from '../text/text-file.js';
 import { errorCode, isUserError } from '../text/user-error.js';
@@ -64,6 +65,11 @@ export async function createApi(parts: ApiParts): Promise<Api> {
       .code(405)
       .header('allow', allowed.join(', '))
       .send({ message: `this route does not take ${method}` });
+  });
+  app.addHook('onResponse', (request, { statusCode, elapsedTime }, done) => {
+    const asked = `${formatAddress(gate.addressOf(request))} ${request.method} ${request.url}`;
+    logger.debug(`API: ${asked} ${statusCode} in ${Math.round(elapsedTime)} ms`);
+    done();
   });
   if (metrics) app.addHook('onResponse', async (request, reply) => countRequest(metrics, request, reply));
 

@@ -1,6 +1,6 @@
 import { CommanderError } from 'commander';
-import { commandLog } from '../engine/logging.js';
-import { errorCode, isUserError } from '../text/user-error.js';
+import { commandLog, describeFailure } from '../engine/logging.js';
+import { errorCode } from '../text/user-error.js';
 import { withDaemonFlags } from './daemon-flags.js';
 import { createProgram } from './program.js';
 
@@ -21,10 +21,7 @@ export async function runCommand(written: string[]): Promise<void> {
       process.exitCode = error.exitCode === 0 || error.code === 'commander.help' ? 0 : isRun ? 2 : 1;
       return;
     }
-    commandLog(
-      'error',
-      isUserError(error) ? error.message : `a fault in Weir itself: ${(error as Error).stack}`,
-    );
+    commandLog('error', describeFailure(error));
     process.exitCode = 1;
   }
 }

@@ -12,6 +12,7 @@ import {
 } from '../yaml/schema.js';
 import { secondsOrDuration } from './captcha-schema.js';
 import { hostSchema } from './host-schema.js';
+import { ignoredBouncerOutputKeys } from './log-schema.js';
 import { type RemoteSettings, remoteKeys } from './remote-schema.js';
 
 export const DEFAULT_SPOE_ADDRESS = { host: '127.0.0.1', port: 9000 };
@@ -39,19 +40,8 @@ export const remediationKeys = {
   appsec_url: text.optional(),
   appsec_timeout: millis.default(200),
 
-  // A daemon has its own settings for the log and the metrics.
-  log_level: ignored,
-  prometheus: ignored,
   pprof: ignored,
   asn_database_path: ignored,
-  log_mode: ignored,
-  log_dir: ignored,
-  log_max_size: ignored,
-  log_max_files: ignored,
-  log_max_backups: ignored,
-  log_max_age: ignored,
-  log_compression: ignored,
-  compress_logs: ignored,
 };
 
 export function checkLogin(
@@ -63,7 +53,11 @@ export function checkLogin(
   context.addIssue({ code: 'custom', path: ['api_url'], message });
 }
 
-export const remediationSchema = section(remediationKeys).superRefine(checkLogin);
+export const remediationSchema = section({
+  // A daemon has its own settings for the log and the metrics.
+  ...ignoredBouncerOutputKeys,
+  ...remediationKeys,
+}).superRefine(checkLogin);
 
 export type RemediationSettings = z.output<typeof remediationSchema>;
 

@@ -15,6 +15,7 @@ import {
 } from '../yaml/schema.js';
 import { blocklistsSchema } from './blocklist-schema.js';
 import { MAX_BUCKETS, MAX_WORKERS } from './limits.js';
+import { logKeys } from './log-schema.js';
 import { remediationSchema } from './remediation-schema.js';
 import { scriptsSchema } from './script-schema.js';
 
@@ -24,14 +25,7 @@ const DAY = 1440 * MINUTE;
 const optionalText = text.optional();
 
 const common = section({
-  log_media: oneOf('stdout', 'file', 'syslog').default('stdout'),
-  log_dir: text.default('/var/log'),
-  log_level: logLevel.default('info'),
-  log_format: oneOf('text', 'json').default('text'),
-  log_max_size: wholeNumber(0).default(500),
-  log_max_files: wholeNumber(0).default(3),
-  log_max_age: wholeNumber(0).default(28),
-  compress_logs: flag.default(true),
+  ...logKeys,
   force_color_logs: ignored,
   daemonize: ignored,
   pid_dir: ignored,
@@ -174,7 +168,7 @@ const cscli = section({
   hub_branch: optionalText,
   __hub_url_template__: optionalText,
   color: ignored,
-  hub_with_content: ignored,
+  hub_with_content: flag.default(false),
   prometheus_uri: ignored,
 });
 

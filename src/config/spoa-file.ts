@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { attempt, type OnError } from '../yaml/documents.js';
 import { readWithOverlay, type Variables } from '../yaml/overlay.js';
-import { flag, list, logLevel, oneOf, port, section, text, validate } from '../yaml/schema.js';
+import { list, section, validate } from '../yaml/schema.js';
 import { type HostSettings, toleratedHost } from './host-schema.js';
+import { bouncerOutputKeys } from './log-schema.js';
 import { checkLogin, DEFAULT_SPOE_ADDRESS, remediationKeys } from './remediation-schema.js';
 import { remoteKeys } from './remote-schema.js';
 import { tolerated, type Warn } from './tolerance.js';
@@ -11,13 +12,7 @@ const spoaSchema = section({
   ...remediationKeys,
   api_url: remoteKeys.api_url,
   hosts: list(z.unknown()),
-  log_level: logLevel.default('info'),
-  log_format: oneOf('text', 'json').default('text'),
-  prometheus: section({
-    enabled: flag.default(false),
-    listen_addr: text.default('127.0.0.1'),
-    listen_port: port.default(60_601),
-  }).prefault({}),
+  ...bouncerOutputKeys(60_601),
 }).superRefine(checkLogin);
 
 export type SpoaSettings = Omit<z.output<typeof spoaSchema>, 'hosts'> & { hosts: HostSettings[] };

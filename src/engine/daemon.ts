@@ -2,7 +2,7 @@ import type { Config } from '../config/config.js';
 import { fixedAgentSettingsOf } from '../config/remediation-schema.js';
 import { VERSION } from '../config/shipped.js';
 import { Metrics } from '../metrics/metrics.js';
-import { createLogger, type Logger, type LogWriter } from '../text/logger.js';
+import { createLogger, type Logger } from '../text/logger.js';
 import { describeError, UserError } from '../text/user-error.js';
 import { systemClock as clock } from '../time/clock.js';
 import { coalesced } from '../time/coalesced.js';
@@ -13,6 +13,7 @@ import { keepHeapsTight, shrinkHeap } from './heap.js';
 import { Lifetime } from './lifetime.js';
 import { offerMetrics, reportMainMetrics } from './metrics-server.js';
 import { ScriptService, scriptFaults } from './scripts/script-service.js';
+import { type Service, type ServiceLog, warnOfFixedChanges } from './service.js';
 import type { StoreThread } from './store-thread.js';
 import { startThread } from './threads.js';
 
@@ -23,7 +24,6 @@ function fixedSettingsOf({
   paths,
   prometheus,
   crowdsec_service: service,
-  common,
 }: Config): Record<string, unknown> {
   const { enable, listen_uri: uri, listen_socket: socket, tls } = api.server;
   return {
@@ -32,7 +32,6 @@ function fixedSettingsOf({
     'the database': paths.database,
     'the credentials': paths.credentials,
     'crowdsec_service.enable': service.enable,
-    log_format: common.log_format,
     prometheus,
   };
 }
@@ -41,7 +40,7 @@ function fixedSettingsOf({
  * Three threads: this one answers HAProxy and the API from memory, one does the work of the store for it,
  * and one reads logs. Scripts are run by a process of their own.
  */
-export class Daemon {
+export class Daemon implements Service {
   /** Rejects if a thread dies. */
   readonly death: Promise<never>;
   /** Leaves all as it is if anything is broken. */
@@ -59,17 +58,17 @@ export class Daemon {
 
   constructor(
     private readonly loadConfig: () => Config,
-    private readonly writeLog: LogWriter,
+    private readonly log: ServiceLog,
   ) {
     this.config = this.initial = loadConfig();
-    this.logger = createLogger(() => this.config.common.log_level, writeLog);
+    this.logger = createLogger(() => this.config.common.log_level, log.write);
     this.death = new Promise((_, reject) => {
       this.die = (error) => {
         this.hasLostThread = true;
         reject(error);
       };
     });
-    this.scripts = new ScriptService(writeLog, this.die);
+    this.scripts = new ScriptService(log.write, this.die);
   }
 
   async start(): Promise<void> {
@@ -113,7 +112,7 @@ export class Daemon {
   }
 
   private spawn<Api>(script: string): Api {
-    const thread = startThread<Api>(new URL(script, import.meta.url), this.writeLog);
+    const thread = startThread<Api>(new URL(script, import.meta.url), this.log.write);
     thread.death.catch(this.die);
     this.lifetime.defer(thread.terminate);
     return thread.api;
@@ -169,11 +168,8 @@ export class Daemon {
       logger.error(`not reloaded, so the old configuration and rules stay:\n${describeError(error)}`);
       return;
     }
-    const [before, after] = [fixedSettingsOf(this.initial), fixedSettingsOf(this.config)];
-    for (const name of Object.keys(before)) {
-      if (JSON.stringify(before[name]) !== JSON.stringify(after[name]))
-        logger.warn(`the change to ${name} takes a restart`);
-    }
+    this.log.configure(this.config.common);
+    warnOfFixedChanges(fixedSettingsOf(this.initial), fixedSettingsOf(this.config), logger);
     logger.info('reloaded');
   }
 }

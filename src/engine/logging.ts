@@ -1,18 +1,6 @@
 import type { LogWriter } from '../text/logger.js';
-import { printableJson, printableLines } from '../text/terminal.js';
-import type { Clock } from '../time/clock.js';
-
-/** The daemon's log, on standard error. Further lines of a message are indented, so none can pose as an entry. */
-export function daemonLog(format: 'text' | 'json', clock: Clock): LogWriter {
-  return (level, msg) => {
-    const time = new Date(clock.now().millis).toISOString();
-    const entry =
-      format === 'json'
-        ? printableJson({ time, level, msg }, 0)
-        : `${time} ${level.padEnd(5)} ${indented(msg)}`;
-    process.stderr.write(`${entry}\n`);
-  };
-}
+import { printableLines } from '../text/terminal.js';
+import { isUserError } from '../text/user-error.js';
 
 /** The remarks of a command, on standard error. */
 export const commandLog: LogWriter = (level, message) => {
@@ -20,6 +8,12 @@ export const commandLog: LogWriter = (level, message) => {
   process.stderr.write(`${prefix}${indented(message)}\n`);
 };
 
-function indented(message: string): string {
+/** Why a command or a daemon ended. */
+export function describeFailure(error: unknown): string {
+  return isUserError(error) ? error.message : `a fault in Weir itself: ${(error as Error)?.stack ?? error}`;
+}
+
+/** Further lines of a message are indented, so that none can pose as an entry. */
+export function indented(message: string): string {
   return printableLines(message).replaceAll('\n', '\n  ');
 }

@@ -13,8 +13,12 @@ export function startProcess<Api>(script: URL, name: string, writeLog: LogWriter
   const child = fork(script, {
     execArgv: [],
     serialization: 'advanced',
-    stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+    stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
   });
+  // Only Node itself writes there, such as the stack of a crash.
+  child.stderr
+    ?.setEncoding('utf8')
+    .on('data', (text: string) => writeLog('error', `${name}: ${text.trim()}`));
   child.on('message', (message: Partial<LogMessage>) => message.log && writeLog(...message.log));
   const ended = new Promise((resolve) =>
     child.on('error', resolve).on('exit', (code, signal) => resolve(signal ?? `status ${code}`)),

@@ -1,26 +1,20 @@
 import { dirname, resolve } from 'node:path';
+import { logSettingsOf } from '../config/log-schema.js';
 import { fixedAgentSettingsOf } from '../config/remediation-schema.js';
 import { VERSION } from '../config/shipped.js';
 import { loadSpoaFile, type SpoaSettings } from '../config/spoa-file.js';
-import { createLogger, type Logger, type LogLevel } from '../text/logger.js';
+import { createLogger, type Logger } from '../text/logger.js';
 import { describeError } from '../text/user-error.js';
-import type { Clock } from '../time/clock.js';
 import { coalesced } from '../time/coalesced.js';
 import { rethrow } from '../yaml/documents.js';
 import { HaproxyService } from './haproxy-service.js';
-import type { Lifetime } from './lifetime.js';
-import { daemonLog } from './logging.js';
 import { offerMetrics } from './metrics-server.js';
-
-export interface SpoaParts {
-  /** From a flag, which counts for more than the file. */
-  level: LogLevel | undefined;
-  lifetime: Lifetime;
-  clock: Clock;
-}
+import { type Service, type ServiceParts, warnOfFixedChanges } from './service.js';
 
 /** The HAProxy agent by itself, run from the file of CrowdSec's SPOA bouncer. It has no database and one thread. */
-export class Spoa {
+export class Spoa implements Service {
+  /** The first pull may take long. */
+  readonly stopsWhileStarting = true;
   /** Leaves all as it is if anything is broken. */
   readonly reload = coalesced(() => this.reloadOnce());
   private readonly logger: Logger;
@@ -30,7 +24,7 @@ export class Spoa {
 
   constructor(
     private readonly file: string,
-    private readonly parts: SpoaParts,
+    private readonly parts: ServiceParts,
   ) {
     // How to log is itself in the file.
     const remarks: ['warn' | 'error', string][] = [];
@@ -38,8 +32,8 @@ export class Spoa {
       warn: (message) => remarks.push(['warn', message]),
       onError: ({ message }) => remarks.push(['error', message]),
     });
-    const write = daemonLog(this.settings.log_format, parts.clock);
-    this.logger = createLogger(() => parts.level ?? this.settings.log_level, write);
+    parts.log.configure(logSettingsOf(this.settings));
+    this.logger = createLogger(() => parts.level ?? this.settings.log_level, parts.log.write);
     this.logger.info(`Weir ${VERSION} as an HAProxy agent, with ${file}`);
     for (const [level, message] of remarks) this.logger[level](message);
   }
@@ -75,12 +69,9 @@ export class Spoa {
     const fixedOf = (settings: SpoaSettings): Record<string, unknown> => ({
       ...fixedAgentSettingsOf(settings),
       prometheus: settings.prometheus,
-      log_format: settings.log_format,
     });
-    const [before, after] = [fixedOf(this.initial), fixedOf(this.settings)];
-    for (const name of Object.keys(before))
-      if (JSON.stringify(before[name]) !== JSON.stringify(after[name]))
-        logger.warn(`the change to ${name} takes a restart`);
+    this.parts.log.configure(logSettingsOf(this.settings));
+    warnOfFixedChanges(fixedOf(this.initial), fixedOf(this.settings), logger);
     logger.info('reloaded');
   }
 }

@@ -1,13 +1,9 @@
 import { type Command, Option } from 'commander';
 import type { Config } from '../../config/config.js';
-import { daemonLog } from '../../engine/logging.js';
 import { UserError } from '../../text/user-error.js';
 import { labels, workersOption } from '../flag-values.js';
 import { action, type Invocation } from '../invocation.js';
-
-/** How long a stop may take before Weir gives up on it. What was not stored by then is read again. */
-const STOP_MILLIS = 20_000;
-const LAST_WORDS_MILLIS = 500;
+import { serve } from '../service-process.js';
 
 interface RunFlags {
   test?: boolean;
@@ -70,19 +66,13 @@ function withFlags(config: Config, flags: RunFlags, { level }: Invocation): Conf
   throw new UserError('both the API and the reading of logs are turned off, which leaves nothing to run');
 }
 
-async function runDaemon(loadConfig: () => Config, { config, clock }: Invocation): Promise<void> {
-  let started: Promise<void> | undefined;
-  const stopAsked = new Promise<void>((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
-  process.on('SIGHUP', () => started?.then(daemon.reload, () => undefined));
-  const { Daemon } = await import('../../engine/daemon.js');
-  const daemon = new Daemon(loadConfig, daemonLog(config.common.log_format, clock));
-  try {
-    started = daemon.start();
-    await Promise.race([started.then(() => stopAsked), daemon.death]);
-  } finally {
-    setTimeout(() => process.exit(1), STOP_MILLIS).unref();
-    await daemon.stop();
-    // Whatever is still open, such as a thread that outlived a dead one, must not keep the process.
-    setTimeout(() => process.exit(), LAST_WORDS_MILLIS).unref();
-  }
+function runDaemon(loadConfig: () => Config, invocation: Invocation): Promise<void> {
+  return serve(invocation, 'weir', async ({ log, lifetime }) => {
+    // Before the daemon's code is loaded, so that a broken installation is in the log too.
+    log.configure(invocation.config.common);
+    const { Daemon } = await import('../../engine/daemon.js');
+    const daemon = new Daemon(loadConfig, log);
+    lifetime.defer(() => daemon.stop());
+    return daemon;
+  });
 }

@@ -1,26 +1,18 @@
 import { type CustomBouncerSettings, loadCustomBouncerFile } from '../../config/custom-bouncer-file.js';
+import { logSettingsOf } from '../../config/log-schema.js';
 import { VERSION } from '../../config/shipped.js';
 import type { Warn } from '../../config/tolerance.js';
 import { Metrics } from '../../metrics/metrics.js';
 import type { Decision } from '../../model/decision.js';
 import type { BouncerClient } from '../../remediation/feeds/bouncer-client.js';
 import { obstacleTo } from '../../remediation/scripts/program.js';
-import { createLogger, type Logger, type LogLevel } from '../../text/logger.js';
+import { createLogger, type Logger } from '../../text/logger.js';
 import { describeError, UserError } from '../../text/user-error.js';
-import type { Clock } from '../../time/clock.js';
 import { coalesced } from '../../time/coalesced.js';
-import type { Lifetime } from '../lifetime.js';
-import { daemonLog } from '../logging.js';
 import { offerMetrics } from '../metrics-server.js';
+import type { Service, ServiceParts } from '../service.js';
 import { RunningScript, reportScriptMetrics } from './running-script.js';
 import { openRemoteFeed } from './script-feed.js';
-
-export interface CustomBouncerParts {
-  /** From a flag, which counts for more than the file. */
-  level: LogLevel | undefined;
-  lifetime: Lifetime;
-  clock: Clock;
-}
 
 /** Throws if the file is broken, or its script cannot be run. */
 export function readyToRun(file: string, warn: Warn): CustomBouncerSettings {
@@ -31,7 +23,7 @@ export function readyToRun(file: string, warn: Warn): CustomBouncerSettings {
 }
 
 /** One script by itself, run from the file of CrowdSec's custom bouncer. It has no database. */
-export class CustomBouncer {
+export class CustomBouncer implements Service {
   /** Rejects if the first pull fails and is not to be retried, or the script is given up. */
   readonly death: Promise<never>;
   /** Leaves all as it is if the file is broken. */
@@ -46,13 +38,13 @@ export class CustomBouncer {
 
   constructor(
     private readonly file: string,
-    private readonly parts: CustomBouncerParts,
+    private readonly parts: ServiceParts,
   ) {
     // How to log is itself in the file.
     const warnings: string[] = [];
     this.settings = readyToRun(file, (message) => warnings.push(message));
-    const write = daemonLog(this.settings.log_format, parts.clock);
-    this.logger = createLogger(() => parts.level ?? this.settings.log_level, write);
+    parts.log.configure(logSettingsOf(this.settings));
+    this.logger = createLogger(() => parts.level ?? this.settings.log_level, parts.log.write);
     this.logger.info(`Weir ${VERSION} as a custom bouncer, with ${file}`);
     for (const message of warnings) this.logger.warn(message);
     this.death = new Promise((_, reject) => {
@@ -97,6 +89,7 @@ export class CustomBouncer {
     } catch (error) {
       return logger.error(`not reloaded, so the old configuration stays:\n${describeError(error)}`);
     }
+    this.parts.log.configure(logSettingsOf(this.settings));
     const inherited = (await this.script?.stop()) ?? [];
     if (this.isStopped) return;
     this.startScript({ ...this.settings, retry_initial_connect: true }, inherited);
