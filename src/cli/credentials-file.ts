@@ -21,8 +21,8 @@ export function apiUrlOf(written: string): string {
   throw new UserError(`"${written}" is neither an http or https URL nor the path of a socket`);
 }
 
-/** Asked first, or a machine would be added whose password nobody knows. */
-function writable(path: string): string {
+/** Asked before anything is changed: a machine must not be added whose password nobody knows. */
+export function writable(path: string): string {
   let nearest = resolve(path);
   while (!existsSync(nearest)) nearest = dirname(nearest);
   try {

@@ -33,6 +33,14 @@ export class AllowlistIndex {
     }
   }
 
+  /** Whether one item that never expires protects all of `network`. */
+  alwaysCovers({ base, prefix }: Network): boolean {
+    return this.entries
+      .covering(base, prefix)
+      .flat()
+      .some(({ expiresAt }) => expiresAt === Infinity);
+  }
+
   /** One line of text for each such item. */
   reasons(network: Network, now: number): string[] {
     const covering = this.entries.covering(network.base, network.prefix);

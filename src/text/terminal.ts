@@ -24,6 +24,11 @@ export function caretExcerpt(text: string, offset: number, indent = '    '): str
   return `${indent}${left}${right}\n${indent}${' '.repeat([...left].length)}^`;
 }
 
+/** For a command that the user is to copy. */
+export function shellWord(word: string): string {
+  return /^[\w/.:=@+-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
 export function counted(count: number, noun: string, plural = `${noun}s`): string {
   return `${count.toLocaleString('en-US')} ${count === 1 ? noun : plural}`;
 }

@@ -15,11 +15,17 @@ export function expandVariables(text: string, variables: Variables): string {
 
 /** Reads `file` with `file.local` merged over it. Each key is located in the file that had the last word. */
 export function readWithOverlay(file: string, variables: Variables = {}): YamlDocument {
-  const read = (path: string): YamlDocument =>
-    onlyDocument(parseYaml(expandVariables(readTextFile(path, MAX_YAML_BYTES), variables), path), path);
-  const base = read(file);
+  return withOverlay(readExpanded(file, variables), file, variables);
+}
+
+function readExpanded(path: string, variables: Variables): YamlDocument {
+  return onlyDocument(parseYaml(expandVariables(readTextFile(path, MAX_YAML_BYTES), variables), path), path);
+}
+
+/** `base` stands for `file`, which need not be written yet. */
+export function withOverlay(base: YamlDocument, file: string, variables: Variables): YamlDocument {
   if (!existsSync(`${file}.local`)) return base;
-  const local = read(`${file}.local`);
+  const local = readExpanded(`${file}.local`, variables);
   return {
     value: merge(base.value, local.value, local.place),
     place: new Place((path) => String((defines(local.value, path) ? local : base).place.at(...path))),
