@@ -15,7 +15,7 @@ const LAYERS = [
   ['alerts', 'hubtest'],
   ['store'],
   ['api', 'blocklists', 'migration', 'setup'],
-  ['remediation'],
+  ['remediation', 'hub'],
   ['engine'],
   ['cli'],
 ];

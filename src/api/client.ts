@@ -4,6 +4,7 @@ import { describeError, UserError } from '../text/user-error.js';
 import { ApiConnection, textOf } from './connection.js';
 
 const MAX_ANSWER_BYTES = 500 * MIB;
+const CENTRAL_VERSION = 'v3';
 
 export class ApiRefusal extends UserError {
   constructor(
@@ -32,7 +33,7 @@ export class ApiClient {
     private readonly version = 'v1',
     private readonly scenarios: readonly string[] = [],
   ) {
-    this.connection = new ApiConnection(credentials);
+    this.connection = new ApiConnection({ ...credentials, usesProxy: version === CENTRAL_VERSION });
     this.address = this.connection.address;
   }
 

@@ -4,13 +4,17 @@ import { type RequestOptions, Agent as SecureAgent, request as secureRequest } f
 import { rootCertificates } from 'node:tls';
 import type { Credentials } from '../config/credentials.js';
 import { VERSION } from '../config/shipped.js';
+import { proxyAgentFor } from '../net/proxy.js';
 import { readPem } from '../net/tls.js';
 import { MIB } from '../text/text-file.js';
 
 const QUIET_MILLIS = 30_000;
 const MAX_KEPT_SOCKETS = 64;
 
-export type ApiLocation = Omit<Credentials, 'login' | 'password'>;
+export interface ApiLocation extends Omit<Credentials, 'login' | 'password'> {
+  /** It is on the internet, and so reached through the environment's proxy. */
+  usesProxy?: boolean;
+}
 
 export interface ApiRequest {
   method?: string;
@@ -25,6 +29,7 @@ export class ApiConnection {
   readonly address: string;
   private readonly base: URL;
   private readonly options: RequestOptions;
+  private readonly usesProxy: boolean;
 
   /** `keepsAlive` is for clients that ask often. Idle sockets do not keep the process running. */
   constructor(location: ApiLocation, keepsAlive = false) {
@@ -32,6 +37,7 @@ export class ApiConnection {
     const socketPath = url.startsWith('/') ? url : undefined;
     this.base = new URL(socketPath ? 'http://localhost/' : url.replace(/\/?$/, '/'));
     this.address = socketPath ?? this.base.origin + this.base.pathname;
+    this.usesProxy = location.usesProxy === true && !socketPath;
     const Agent = this.base.protocol === 'https:' ? SecureAgent : PlainAgent;
     this.options = {
       socketPath,
@@ -46,8 +52,11 @@ export class ApiConnection {
 
   async open(path: string, { method = 'GET', headers, body, signal }: ApiRequest): Promise<IncomingMessage> {
     const url = new URL(path, this.base);
+    const tunnel = new AbortController();
+    const agent = this.usesProxy ? await proxyAgentFor(url, tunnel.signal) : undefined;
     const request = (url.protocol === 'https:' ? secureRequest : plainRequest)(url, {
       ...this.options,
+      ...(agent && { agent }),
       method,
       // CrowdSec refuses a login unless the user agent has exactly one slash.
       headers: { 'user-agent': `weir/v${VERSION}`, 'content-type': 'application/json', ...headers },
@@ -56,11 +65,18 @@ export class ApiConnection {
     request
       .on('timeout', () => request.destroy(new Error(`no answer in ${QUIET_MILLIS / 1000} s`)))
       .on('error', () => undefined);
-    const [response] = await once(
-      request.end(body === undefined ? undefined : JSON.stringify(body)),
-      'response',
-    );
-    return response;
+    // Until a proxy has opened its tunnel, the request has no socket for its timeout or its signal to end.
+    const giveUp = agent && setTimeout(() => tunnel.abort(), QUIET_MILLIS);
+    try {
+      request.end(body === undefined ? undefined : JSON.stringify(body));
+      const [response] = await once(request, 'response', { signal: agent && signal });
+      return response;
+    } catch (error) {
+      tunnel.abort();
+      throw error;
+    } finally {
+      clearTimeout(giveUp);
+    }
   }
 }
 

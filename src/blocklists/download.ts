@@ -7,13 +7,20 @@ import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { isWebUrl } from '../config/blocklist-schema.js';
 import { VERSION } from '../config/shipped.js';
+import { proxyAgentFor } from '../net/proxy.js';
 import { MIB } from '../text/text-file.js';
 import { describeError, errorCode, UserError } from '../text/user-error.js';
 
 export const MAX_LIST_BYTES = 64 * MIB;
 const MAX_REDIRECTS = 5;
-const DOWNLOAD_MILLIS = 120_000;
-const TOO_LARGE = `it is larger than ${MAX_LIST_BYTES / MIB} MiB`;
+const LIST_TERMS: Terms = { maxBytes: MAX_LIST_BYTES, millis: 120_000 };
+
+export interface Terms {
+  maxBytes: number;
+  millis: number;
+  /** Spares the body of an answer, by its `Last-Modified`. */
+  isCurrent?(modified: string | undefined): boolean;
+}
 
 /** Where a list is. It has a `url` or a `file`. */
 export interface Location {
@@ -45,19 +52,23 @@ export async function download(
   location: Location,
   known: Validators,
   signal: AbortSignal,
+  terms: Terms = LIST_TERMS,
 ): Promise<Download | undefined> {
+  const { maxBytes, millis } = terms;
   const limit = new AbortController();
   const abort = (): void => limit.abort();
-  const timer = setTimeout(abort, DOWNLOAD_MILLIS);
+  const timer = setTimeout(abort, millis);
   signal.addEventListener('abort', abort);
   try {
     signal.throwIfAborted();
     const { url, file = '', headers = {} } = location;
-    const found = await (url ? fromWeb(new URL(url), headers, known, limit.signal) : fromFile(file, known));
-    return found && (await unpacked(found));
+    const found = await (url
+      ? fromWeb(new URL(url), headers, known, limit.signal, terms)
+      : fromFile(file, known, maxBytes));
+    return found && (await unpacked(found, maxBytes));
   } catch (error) {
     signal.throwIfAborted();
-    const cause = limit.signal.aborted ? `it took more than ${DOWNLOAD_MILLIS / 1000} s` : causeOf(error);
+    const cause = limit.signal.aborted ? `it took more than ${millis / 1000} s` : causeOf(error, maxBytes);
     throw new UserError(`cannot read ${nameOfLocation(location)}: ${cause}`);
   } finally {
     clearTimeout(timer);
@@ -65,20 +76,24 @@ export async function download(
   }
 }
 
-function causeOf(error: unknown): string {
-  if (error instanceof AggregateError) return causeOf(error.errors[0]);
-  if (errorCode(error) === 'ERR_BUFFER_TOO_LARGE') return `${TOO_LARGE} once unpacked`;
+function tooLarge(maxBytes: number): string {
+  return `it is larger than ${maxBytes / MIB} MiB`;
+}
+
+function causeOf(error: unknown, maxBytes: number): string {
+  if (error instanceof AggregateError) return causeOf(error.errors[0], maxBytes);
+  if (errorCode(error) === 'ERR_BUFFER_TOO_LARGE') return `${tooLarge(maxBytes)} once unpacked`;
   if (errorCode(error) === 'ECONNRESET' || errorCode(error) === 'Z_BUF_ERROR') return 'it was cut short';
   return describeError(error);
 }
 
-async function fromFile(path: string, known: Validators): Promise<Download | undefined> {
+async function fromFile(path: string, known: Validators, maxBytes: number): Promise<Download | undefined> {
   // Opening a pipe would otherwise wait for ever.
   const file = await open(path, constants.O_RDONLY | constants.O_NONBLOCK);
   const version = async (): Promise<string> => {
     const stats = await file.stat({ bigint: true });
     if (!stats.isFile()) throw new Error('it is not a regular file');
-    if (stats.size > MAX_LIST_BYTES) throw new Error(TOO_LARGE);
+    if (stats.size > maxBytes) throw new Error(tooLarge(maxBytes));
     return `${stats.ino} ${stats.size} ${stats.ctimeNs}`;
   };
   try {
@@ -97,6 +112,7 @@ async function fromWeb(
   ownHeaders: Record<string, string>,
   known: Validators,
   signal: AbortSignal,
+  { maxBytes, isCurrent }: Terms,
 ): Promise<Download | undefined> {
   let url = first;
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
@@ -111,13 +127,14 @@ async function fromWeb(
     const request = (url.protocol === 'https:' ? secureGet : plainGet)(url, {
       headers,
       signal,
-      agent: false,
+      agent: (await proxyAgentFor(url, signal)) ?? false,
     });
     request.on('error', () => undefined);
     try {
       const [response] = (await once(request, 'response')) as [IncomingMessage];
       const { statusCode: status = 0, headers: given } = response;
-      if (status === 200) return await bodyOf(response);
+      if (status === 200)
+        return isCurrent?.(given['last-modified']) ? undefined : await bodyOf(response, maxBytes);
       if (status === 304 && (known.etag || known.modified)) return undefined;
       if (![301, 302, 303, 307, 308].includes(status) || !given.location)
         throw new Error(`the answer has status ${status}`);
@@ -136,18 +153,19 @@ function redirected(from: URL, location: string): URL {
   return to;
 }
 
-async function bodyOf(response: IncomingMessage): Promise<Download> {
+async function bodyOf(response: IncomingMessage, maxBytes: number): Promise<Download> {
   const {
     etag,
     'last-modified': modified,
     'content-length': length,
     'transfer-encoding': framing,
   } = response.headers;
+  if (Number(length) > maxBytes) throw new Error(tooLarge(maxBytes));
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of response) {
     size += chunk.length;
-    if (size > MAX_LIST_BYTES) throw new Error(TOO_LARGE);
+    if (size > maxBytes) throw new Error(tooLarge(maxBytes));
     chunks.push(chunk);
   }
   const mayBeCut = length === undefined && !/chunked/i.test(framing ?? '');
@@ -155,12 +173,12 @@ async function bodyOf(response: IncomingMessage): Promise<Download> {
 }
 
 /** Goes by the content, which serves both for a compressed answer and for a .gz file. gzip marks its own end. */
-async function unpacked(found: Download): Promise<Download> {
+async function unpacked(found: Download, maxBytes: number): Promise<Download> {
   const { bytes } = found;
   if (bytes[0] === 0x1f && bytes[1] === 0x8b)
     return {
       ...found,
-      bytes: await promisify(gunzip)(bytes, { maxOutputLength: MAX_LIST_BYTES }),
+      bytes: await promisify(gunzip)(bytes, { maxOutputLength: maxBytes }),
       mayBeCut: false,
     };
   if (found.mayBeCut && bytes.at(-1) !== 0x0a)

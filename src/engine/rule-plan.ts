@@ -22,9 +22,16 @@ export interface RulePlan {
   versions: ReadonlyMap<string, string>;
 }
 
+export const FIRST_STAGE = 'parsers/s00-raw';
+/** In the config folder. The hub manager makes it when it adds a first stage to the built-in rules. */
+export const BUILT_IN_MARKER = 'keep-built-in-rules';
+
 /** A folder with a first stage of its own, such as a CrowdSec installation, is a whole rule set. */
 export function usesBuiltInRules({ configFolder }: Paths): boolean {
-  return yamlFilesIn(join(configFolder, 'parsers/s00-raw')).length === 0;
+  return (
+    existsSync(join(configFolder, BUILT_IN_MARKER)) ||
+    yamlFilesIn(join(configFolder, FIRST_STAGE)).length === 0
+  );
 }
 
 export function planRules(paths: Paths): RulePlan {
@@ -33,7 +40,7 @@ export function planRules(paths: Paths): RulePlan {
   const withBuiltIn = (name: string, filesIn: (folder: string) => RuleFile[]): RuleFile[] => {
     const installed = filesIn(own(name));
     if (!usesBuiltInRules(paths)) return installed;
-    const taken = new Set(installed.flatMap(shortNames));
+    const taken = new Set(installed.flatMap((file) => replacedNames(file, paths)));
     return [...installed, ...filesIn(shippedPath(name)).filter(({ path }) => !taken.has(stem(path)))];
   };
   return {
@@ -55,12 +62,17 @@ function stem(path: string): string {
   return basename(path).replace(/\.ya?ml$/, '');
 }
 
-/** A built-in file is named after the hub item it stands in for, and steps aside for any rule of that name. */
-function shortNames({ path }: RuleFile): string[] {
-  const names = readYamlFile(path, () => undefined).map(({ value }) =>
-    isYamlMap(value) ? String(value.name) : '',
-  );
-  return [stem(path), ...names.map((name) => basename(name))];
+/**
+ * A built-in file is named after the hub item it stands in for, and steps aside for any rule of that name.
+ * But not for a scenario that lacks its list, which would find nothing.
+ */
+function replacedNames({ path, stage }: RuleFile, { dataFolder }: Paths): string[] {
+  const rules = readYamlFile(path, () => undefined)
+    .map(({ value }) => value)
+    .filter(isYamlMap);
+  const lists = rules.flatMap(({ data }) => (Array.isArray(data) ? data.filter(isYamlMap) : []));
+  if (!stage && lists.some((list) => !existsSync(join(dataFolder, String(list.dest_file))))) return [];
+  return [stem(path), ...rules.map(({ name }) => basename(String(name)))];
 }
 
 const indexSchema = z.object({

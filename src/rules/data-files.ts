@@ -21,7 +21,7 @@ import { BotList } from './bot-list.js';
 import type { Dns } from './dns.js';
 import { LookupTable } from './lookup-table.js';
 
-const MAX_DATA_BYTES = 128 * MIB;
+export const MAX_DATA_BYTES = 128 * MIB;
 
 export const dataSchema = list(
   section({

@@ -1,4 +1,5 @@
-import { basename, join } from 'node:path';
+import { lstatSync } from 'node:fs';
+import { basename } from 'node:path';
 import { listFolder } from '../text/text-file.js';
 import type { YamlDocument } from '../yaml/documents.js';
 import { isYamlMap } from '../yaml/overlay.js';
@@ -9,15 +10,19 @@ export interface RuleFile {
   stage?: string;
 }
 
+/** Those of its subfolders too. A link to a folder is not followed, since it could lead in a circle. */
 export function yamlFilesIn(folder: string): string[] {
-  return listFolder(folder).filter((path) => /\.ya?ml$/.test(path));
+  return listFolder(folder).flatMap((path) => {
+    if (lstatSync(path, { throwIfNoEntry: false })?.isDirectory()) return yamlFilesIn(path);
+    return /\.ya?ml$/.test(path) ? [path] : [];
+  });
 }
 
 /** The files of `root/<stage>/`. */
 export function stagedFilesIn(root: string): RuleFile[] {
   return listFolder(root).flatMap((folder) => {
     const stage = basename(folder);
-    return yamlFilesIn(join(root, stage)).map((path) => ({ path, stage }));
+    return yamlFilesIn(folder).map((path) => ({ path, stage }));
   });
 }
 

@@ -7,7 +7,7 @@ import { createPrivately } from './sqlite.js';
 const LOCK_WAIT_MILLIS = 500;
 
 /** SQLite's lock ends with the process that holds it, however that ends. */
-function tryLock(database: string, timeout: number): Sqlite.Database | undefined {
+export function tryLock(database: string, timeout: number): Sqlite.Database | undefined {
   const lock = new Sqlite(`${database}-lock`, { timeout });
   try {
     return lock.exec('pragma journal_mode = memory; begin exclusive');
