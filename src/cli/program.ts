@@ -5,7 +5,9 @@ type Definition = () => Promise<{ define(command: Command, wholeProgram: () => P
 
 /** A command's code is loaded only when it is the one asked for. After a `|` comes another name for it. */
 const COMMANDS: [name: string, summary: string, load: Definition][] = [
+  ['setup', "Find this machine's services and write a configuration", () => import('./commands/setup.js')],
   ['run', 'Run the daemon', () => import('./commands/run.js')],
+  ['doctor', 'Find what keeps Weir from protecting this machine', () => import('./commands/doctor.js')],
   ['spoa', "Run the HAProxy agent alone, from the SPOA bouncer's file", () => import('./commands/spoa.js')],
   [
     'custom-bouncer',
