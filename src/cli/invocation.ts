@@ -12,6 +12,7 @@ type Format = Config['cscli']['output'];
 interface SharedFlags extends Partial<Record<LogLevel | 'warning', boolean>> {
   config?: string;
   output?: Format;
+  branch?: string;
 }
 
 /** One run of a command: its shared flags, and what they lead to. */
@@ -38,6 +39,10 @@ export class Invocation {
 
   get format(): Format {
     return this.flags.output ?? this.loaded?.cscli.output ?? 'human';
+  }
+
+  get hubBranch(): string | undefined {
+    return this.flags.branch;
   }
 
   get print(): Printer {

@@ -3,6 +3,8 @@ import { VERSION } from '../config/shipped.js';
 
 type Definition = () => Promise<{ define(command: Command, wholeProgram: () => Promise<Command>): void }>;
 
+const hubItems: Definition = () => import('./commands/hub-items.js');
+
 /** A command's code is loaded only when it is the one asked for. After a `|` comes another name for it. */
 const COMMANDS: [name: string, summary: string, load: Definition][] = [
   ['setup', "Find this machine's services and write a configuration", () => import('./commands/setup.js')],
@@ -36,6 +38,14 @@ const COMMANDS: [name: string, summary: string, load: Definition][] = [
   ['config', 'Show the configuration', () => import('./commands/config.js')],
   ['migrate', "Bring over the contents of CrowdSec's database", () => import('./commands/migrate.js')],
   ['backup', 'Copy the database, even while the daemon runs', () => import('./commands/backup.js')],
+  ['hub', "Update, upgrade, list and search the rules of CrowdSec's hub", () => import('./commands/hub.js')],
+  ['collections|collection', "Manage the hub's bundles of rules", hubItems],
+  ['parsers|parser', 'Manage parsers', hubItems],
+  ['postoverflows|postoverflow', 'Manage postoverflows', hubItems],
+  ['scenarios|scenario', 'Manage scenarios', hubItems],
+  ['contexts|context', 'Manage the details that alerts keep', hubItems],
+  ['appsec-configs|appsec-config|waf-configs', 'Manage AppSec configurations', hubItems],
+  ['appsec-rules|appsec-rule|waf-rules', 'Manage AppSec rules', hubItems],
   ['hubtest', 'Create and run tests of rules', () => import('./commands/hubtest.js')],
   ['completion', 'Print a completion script for bash, zsh or fish', () => import('./commands/completion.js')],
   ['version', 'Print the version', () => import('./commands/version.js')],
@@ -57,7 +67,15 @@ export function createProgram(): Command {
     .helpCommand(false)
     .exitOverride()
     .hook('preSubcommand', (_, command) => defineCommand(command));
-  for (const flags of ['--trace', '--info', '--warning', '--error', '--fatal', '--color <when>'])
+  for (const flags of [
+    '--trace',
+    '--info',
+    '--warning',
+    '--error',
+    '--fatal',
+    '--color <when>',
+    '--branch <name>',
+  ])
     program.addOption(new Option(flags).hideHelp());
   for (const [names, summary] of COMMANDS) {
     const [name = '', ...aliases] = names.split('|');

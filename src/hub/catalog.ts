@@ -44,6 +44,10 @@ export class Catalog {
     throw new UserError(`can't find '${name}' in ${type}${advice}`);
   }
 
+  getAll(selection: Selection): HubItem[] {
+    return namesIn(selection).map((name) => this.get(name));
+  }
+
   /** Names that the index does not have are left out. */
   itemsIn(selection: Selection): HubItem[] {
     return namesIn(selection).flatMap((name) => this.find(name) ?? []);

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Paths } from '../config/config.js';
 import { MAX_DATA_BYTES } from '../rules/data-files.js';
@@ -7,7 +7,7 @@ import { describeError, UserError } from '../text/user-error.js';
 import { confined, isWithin, realPathOf } from './confinement.js';
 import type { DataEntry } from './item-file.js';
 import { fetchBytes, type Origin } from './origin.js';
-import { ITEM_TYPES } from './types.js';
+import { type HubLogger, ITEM_TYPES } from './types.js';
 
 /** How long a copy is kept whose server does not date it. */
 const SHELF_MILLIS = 7 * 24 * 3_600_000;
@@ -56,5 +56,16 @@ export async function fetchData(
     return { kind: 'fetched', bytes, isSame };
   } catch (error) {
     return { kind: copy ? 'stale' : 'missing', cause: describeError(error) };
+  }
+}
+
+/** A data file's date says when it was last known to be current. */
+export function markFresh(paths: string[], now: number, logger: HubLogger): void {
+  for (const path of paths) {
+    try {
+      utimesSync(path, new Date(now), new Date(now));
+    } catch (error) {
+      logger.warn(`cannot date ${path}: ${describeError(error)}`);
+    }
   }
 }

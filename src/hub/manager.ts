@@ -1,16 +1,16 @@
-import { existsSync, utimesSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Config } from '../config/config.js';
 import { shippedPath } from '../config/shipped.js';
-import { readBytes } from '../text/text-file.js';
-import { describeError, UserError } from '../text/user-error.js';
+import { UserError } from '../text/user-error.js';
 import type { Clock } from '../time/clock.js';
 import { attempt, rethrow } from '../yaml/documents.js';
 import { Catalog } from './catalog.js';
-import { INDEX_NAME, MAX_INDEX_BYTES, parseIndex } from './hub-index.js';
+import { markFresh } from './data-fetch.js';
+import { freshIndex, type Index, storedIndex } from './index-file.js';
 import { type InstallTerms, planInstall } from './install-plan.js';
 import { withLock } from './lock.js';
-import { fetchIndex, fetchItem, folderOrigin, type Origin, remoteOrigin } from './origin.js';
+import { fetchItem, folderOrigin, type Origin, remoteOrigin } from './origin.js';
 import { type Plan, stepOf } from './plan.js';
 import { describeMissing, Preparation, type PreparationTerms } from './preparation.js';
 import { awaitWholeHub } from './recovery.js';
@@ -56,8 +56,7 @@ export class HubManager implements Hub {
   }
 
   async inspect(selection: Selection): Promise<HubItem[]> {
-    const catalog = await this.survey();
-    return namesIn(selection).map((name) => catalog.get(name));
+    return (await this.survey()).getAll(selection);
   }
 
   latest(item: IndexEntry): Promise<Uint8Array> {
@@ -83,19 +82,23 @@ export class HubManager implements Hub {
     });
   }
 
-  upgrade(selection?: Selection, options: UpgradeOptions = {}): Promise<Outcome> {
-    return this.change('upgrade', options, (catalog) => {
-      const named = selection
-        ? namesIn(selection).map((name) => catalog.get(name))
-        : catalog.items.filter(({ installed }) => installed);
-      return planInstall(catalog, named, this.installTerms('new', options));
-    });
+  upgrade(selection: Selection, options: UpgradeOptions = {}): Promise<Outcome> {
+    const terms = this.installTerms('new', options);
+    return this.change('upgrade', options, (catalog) =>
+      planInstall(catalog, catalog.getAll(selection), terms),
+    );
+  }
+
+  upgradeAll(type?: ItemType, options: UpgradeOptions = {}): Promise<Outcome> {
+    const isMeant = (item: HubItem): boolean => item.installed && item.type === (type ?? item.type);
+    const terms = this.installTerms('new', options);
+    return this.change('upgrade', options, (catalog) =>
+      planInstall(catalog, catalog.items.filter(isMeant), terms),
+    );
   }
 
   remove(selection: Selection, options: RemoveOptions = {}): Promise<Outcome> {
-    return this.removal(options, !options.force, (catalog) =>
-      namesIn(selection).map((name) => catalog.get(name)),
-    );
+    return this.removal(options, !options.force, (catalog) => catalog.getAll(selection));
   }
 
   removeAll(type: ItemType, options: RemoveOptions = {}): Promise<Outcome> {
@@ -143,12 +146,7 @@ export class HubManager implements Hub {
         ...(verb !== 'remove' && edits.length > 0 ? await vet(edits) : []),
       ];
       if (all.length > 0) applyEdits(all, config.paths.hubFolder);
-      const now = new Date(clock.now().millis);
-      for (const path of confirmedData)
-        attempt(
-          () => markFresh(path, now),
-          ({ message }) => logger.warn(message),
-        );
+      markFresh(confirmedData, clock.now().millis, logger);
       for (const missing of missingData) logger.warn(describeMissing(missing));
       return { steps, dataFiles: dataFiles.sort(), missingData, changed: edits.length > 0 };
     };
@@ -193,29 +191,12 @@ export class HubManager implements Hub {
     return catalog;
   }
 
-  /** The edits store an index that is new. */
-  private async readIndex(
-    source: 'fetch' | 'stored',
-    withContent = false,
-  ): Promise<{ entries: IndexEntry[]; edits: Edit[] }> {
-    const { config, from, logger } = this.parts;
-    const path = config.paths.hubIndex;
-    const stored = existsSync(path) ? readBytes(path, MAX_INDEX_BYTES) : undefined;
-    if (source === 'stored') {
-      if (!stored) logger.info('there is no index of the hub yet; "weir hub update" fetches it');
-      return { entries: stored ? parseIndex(stored, path) : [], edits: [] };
-    }
-    const bytes = await fetchIndex(this.origin, stored, withContent || config.cscli.hub_with_content);
-    const entries = parseIndex(bytes, from ? join(from, INDEX_NAME) : "the hub's answer");
-    return { entries, edits: stored?.equals(bytes) ? [] : [{ path, bytes }] };
-  }
-}
-
-/** A data file's date says when it was last known to be current. */
-function markFresh(path: string, now: Date): void {
-  try {
-    utimesSync(path, now, now);
-  } catch (error) {
-    throw new UserError(`cannot date ${path}: ${describeError(error)}`);
+  private async readIndex(source: 'fetch' | 'stored', withContent = false): Promise<Index> {
+    const { paths, cscli } = this.parts.config;
+    if (source === 'fetch')
+      return freshIndex(paths.hubIndex, this.origin, withContent || cscli.hub_with_content);
+    const stored = storedIndex(paths.hubIndex);
+    if (!stored) this.parts.logger.info('there is no index of the hub yet; "weir hub update" fetches it');
+    return stored ?? { entries: [], edits: [] };
   }
 }

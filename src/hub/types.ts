@@ -125,8 +125,10 @@ export interface Hub {
   update(options?: { withContent?: boolean }): Promise<boolean>;
   /** Fetches the index first if there is none yet. */
   install(selection: Selection, options?: InstallOptions): Promise<Outcome>;
-  /** Without a selection, all that is installed. */
-  upgrade(selection?: Selection, options?: UpgradeOptions): Promise<Outcome>;
+  /** An item that is not installed is only downloaded. */
+  upgrade(selection: Selection, options?: UpgradeOptions): Promise<Outcome>;
+  /** All that is installed, of one type or of all. */
+  upgradeAll(type?: ItemType, options?: UpgradeOptions): Promise<Outcome>;
   remove(selection: Selection, options?: RemoveOptions): Promise<Outcome>;
   /** Every item of a type, even those that a collection needs. */
   removeAll(type: ItemType, options?: RemoveOptions): Promise<Outcome>;

@@ -2,6 +2,7 @@ import { acquisitionFiles, loadDefinitions } from '../../acquisition/definition.
 import { Intake } from '../../acquisition/intake.js';
 import { Profiles } from '../../alerts/profiles.js';
 import type { Config } from '../../config/config.js';
+import { awaitWholeHub } from '../../hub/recovery.js';
 import { counted } from '../../text/terminal.js';
 import type { UserError } from '../../text/user-error.js';
 import { attempt, type OnError } from '../../yaml/documents.js';
@@ -17,6 +18,7 @@ export interface Setup {
 }
 
 export async function loadSetup(config: Config, surroundings: Surroundings): Promise<Setup> {
+  await awaitWholeHub(config.paths.hubFolder, surroundings.logger);
   const rules = loadConfiguredRules(config, surroundings);
   const faults = [...rules.faults];
   const onError: OnError = (error) => faults.push(error);
