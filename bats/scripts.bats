@@ -178,7 +178,7 @@ JS
   require_peer
   recorder hook
   cp peer/root/etc/crowdsec/bouncers/crowdsec-custom-bouncer.yaml shipped.yaml
-  echo "{api_url: '$API', update_frequency: 100ms, retry_initial_connect: true, colour: red,
+  echo "{api_url: '$API', update_frequency: 100ms, retry_initial_connect: true, colour: red, log_mode: stdout,
     prometheus: {listen_port: $METRICS_PORT}}" >shipped.yaml.local
   echo 'prometheus: {enabled: false}' >config.yaml.local
   export BINARY_PATH=$PWD/hook API_KEY=secret
