@@ -1,12 +1,11 @@
 import { existsSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { z } from 'zod';
 import type { Paths } from '../config/config.js';
 import { shippedPath } from '../config/shipped.js';
 import { type RuleFile, stagedFilesIn, yamlFilesIn } from '../rules/rule-files.js';
 import { listFolder, MIB, readTextFile } from '../text/text-file.js';
-import { readYamlFile } from '../yaml/documents.js';
-import { isYamlMap } from '../yaml/overlay.js';
+import { standIns } from './stand-ins.js';
 
 /** The files that make up a rule set. */
 export interface RulePlan {
@@ -40,8 +39,7 @@ export function planRules(paths: Paths): RulePlan {
   const withBuiltIn = (name: string, filesIn: (folder: string) => RuleFile[]): RuleFile[] => {
     const installed = filesIn(own(name));
     if (!usesBuiltInRules(paths)) return installed;
-    const taken = new Set(installed.flatMap((file) => replacedNames(file, paths)));
-    return [...installed, ...filesIn(shippedPath(name)).filter(({ path }) => !taken.has(stem(path)))];
+    return [...installed, ...standIns(filesIn(shippedPath(name)), installed, paths)];
   };
   return {
     hasBuiltInRules: usesBuiltInRules(paths),
@@ -56,23 +54,6 @@ export function planRules(paths: Paths): RulePlan {
     simulation: paths.simulation,
     versions: scenarioVersions(paths.hubIndex),
   };
-}
-
-function stem(path: string): string {
-  return basename(path).replace(/\.ya?ml$/, '');
-}
-
-/**
- * A built-in file is named after the hub item it stands in for, and steps aside for any rule of that name.
- * But not for a scenario that lacks its list, which would find nothing.
- */
-function replacedNames({ path, stage }: RuleFile, { dataFolder }: Paths): string[] {
-  const rules = readYamlFile(path, () => undefined)
-    .map(({ value }) => value)
-    .filter(isYamlMap);
-  const lists = rules.flatMap(({ data }) => (Array.isArray(data) ? data.filter(isYamlMap) : []));
-  if (!stage && lists.some((list) => !existsSync(join(dataFolder, String(list.dest_file))))) return [];
-  return [stem(path), ...rules.map(({ name }) => basename(String(name)))];
 }
 
 const indexSchema = z.object({

@@ -11,8 +11,9 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { MIB, readTextFile, replaceFile } from '../text/text-file.js';
+import { MIB, readTextFile } from '../text/text-file.js';
 import { describeError, errorCode, UserError } from '../text/user-error.js';
+import { attempt } from '../yaml/documents.js';
 import { entryAt } from './confinement.js';
 import { journalPathOf } from './journal-path.js';
 
@@ -36,11 +37,16 @@ interface Journal {
 /** Makes all of the edits or none. The caller holds the lock. */
 export function applyEdits(edits: Edit[], hubFolder: string): void {
   const journal = journalFor(edits);
+  let current = hubFolder;
   const record = (isCommitted: boolean): void => {
-    replaceFile(journalPathOf(hubFolder), JSON.stringify({ ...journal, isCommitted }), 0o600);
+    current = journalPathOf(hubFolder);
+    writeFileSync(`${current}.new`, JSON.stringify({ ...journal, isCommitted }), {
+      mode: 0o600,
+      flush: true,
+    });
+    renameSync(`${current}.new`, current);
     syncFolder(hubFolder);
   };
-  let current = hubFolder;
   try {
     record(false);
     for (current of journal.newFolders) mkdirSync(current);
@@ -59,12 +65,14 @@ export function applyEdits(edits: Edit[], hubFolder: string): void {
     syncFoldersOf(journal);
     record(true);
   } catch (error) {
-    throw error instanceof UserError
-      ? error
-      : new UserError(`cannot write ${current}: ${describeError(error)}`);
-  } finally {
     settleJournal(hubFolder);
+    throw new UserError(`cannot write ${current}: ${describeError(error)}`);
   }
+  // The change stands. If its backups cannot be deleted now, the next command tries again and says why.
+  attempt(
+    () => settleJournal(hubFolder),
+    () => undefined,
+  );
 }
 
 /**
@@ -73,8 +81,9 @@ export function applyEdits(edits: Edit[], hubFolder: string): void {
  */
 export function settleJournal(hubFolder: string): boolean {
   const journalPath = journalPathOf(hubFolder);
-  if (!entryAt(journalPath)) return false;
   try {
+    discard(`${journalPath}.new`);
+    if (!entryAt(journalPath)) return false;
     const journal: Journal = JSON.parse(readTextFile(journalPath, 64 * MIB));
     for (const { path, existed } of journal.files) {
       const backup = besideAs('old', path, journal);

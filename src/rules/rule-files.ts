@@ -8,6 +8,8 @@ export interface RuleFile {
   path: string;
   /** For parsers and postoverflows. */
   stage?: string;
+  /** The names, without the author, of its scenarios that leave IPv4 clients to another file. */
+  onlyForIpv6?: string[];
 }
 
 /** Those of its subfolders too. A link to a folder is not followed, since it could lead in a circle. */

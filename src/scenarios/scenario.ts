@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { basename } from 'node:path';
 import { ANY, BOOL, STRING, type Type } from '../expr/types.js';
 import type { Environment, Rule } from '../rules/environment.js';
 import { EVENT, mayChangeEvent, OVERFLOW } from '../rules/event-type.js';
@@ -6,6 +7,7 @@ import { checkFormat, inLoadOrder, type RuleFile } from '../rules/rule-files.js'
 import { decodeFile } from '../text/encoding.js';
 import { readBytes } from '../text/text-file.js';
 import { attempt, MAX_YAML_BYTES, type OnError, parseYaml, type YamlDocument } from '../yaml/documents.js';
+import { isYamlMap } from '../yaml/overlay.js';
 import type { Place } from '../yaml/place.js';
 import { parseFlag, validate } from '../yaml/schema.js';
 import { BUCKET, QUEUE } from './bucket-types.js';
@@ -49,15 +51,22 @@ export function loadScenarios(
   environment: Environment,
   onError: OnError,
 ): Scenario[] {
-  return inLoadOrder(files).flatMap(({ path }) => {
+  return inLoadOrder(files).flatMap(({ path, onlyForIpv6 = [] }) => {
     const bytes = attempt(() => readBytes(path, MAX_YAML_BYTES), onError);
     if (!bytes) return [];
     const hash = createHash('sha256').update(bytes).digest('hex');
     const identity = { hash, version: versions.get(hash) ?? '' };
     return parseYaml(decodeFile(bytes), path, onError).flatMap(
-      (document) => attempt(() => compileScenario(document, identity, environment), onError) ?? [],
+      (document) =>
+        attempt(() => compileScenario(narrowed(document, onlyForIpv6), identity, environment), onError) ?? [],
     );
   });
+}
+
+function narrowed(document: YamlDocument, onlyForIpv6: string[]): YamlDocument {
+  const { value, place } = document;
+  if (!isYamlMap(value) || !onlyForIpv6.includes(basename(String(value.name)))) return document;
+  return { place, value: { ...value, filter: `evt.Meta.source_ip contains ":" and (${value.filter}\n)` } };
 }
 
 const POUR_VARIABLES = { evt: EVENT, queue: QUEUE, leaky: BUCKET };

@@ -56,8 +56,15 @@ function inCopy<T>(config: Config, edits: Edit[], work: (copy: Config) => T): T 
 }
 
 function rulesAfter({ paths: { configFolder } }: Config, edits: Edit[]): Edit[] {
-  const place = (path: string): string => realPathOf(path) ?? path;
-  const written = new Map(edits.flatMap(({ path, bytes }) => (bytes ? [[place(path), bytes] as const] : [])));
+  const written = new Map(edits.map(({ path, bytes }) => [path, bytes]));
+  // An old link may spell its way to a download otherwise than the edit does.
+  const byRealPath = new Map(
+    edits.filter(({ bytes }) => bytes).map(({ path, bytes }) => [realPathOf(path), bytes]),
+  );
+  const bytesAt = (path: string): Buffer | undefined => {
+    const real = realPathOf(path);
+    return written.get(path) ?? (real ? byRealPath.get(real) : undefined);
+  };
   const links = new Map<string, string | undefined>(
     installedFiles(configFolder).map(({ path }) => [path, path]),
   );
@@ -66,7 +73,7 @@ function rulesAfter({ paths: { configFolder } }: Config, edits: Edit[]): Edit[] 
   return [...links].map(([path, linkTo]) => ({
     path,
     linkTo,
-    bytes: linkTo ? written.get(place(linkTo)) : undefined,
+    bytes: linkTo ? bytesAt(linkTo) : undefined,
   }));
 }
 
