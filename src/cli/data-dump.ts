@@ -14,7 +14,7 @@ export async function dumpData(
   dsn: string,
   folder: string,
 ): Promise<void> {
-  const rules = loadRulesOnce(invocation);
+  const rules = await loadRulesOnce(invocation);
   const explained: (Explanation | Promise<Explanation>)[] = [];
   const alerts: Alert[] = [];
   await replayOnce(invocation, rules, await definitionsOf([dsn], flags), {

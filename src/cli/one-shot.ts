@@ -3,6 +3,7 @@ import { Profiles } from '../alerts/profiles.js';
 import { Replay, type ReplayOptions } from '../engine/replay.js';
 import { loadConfiguredRules, type RuleSet } from '../engine/rule-set.js';
 import { adviseOnType } from '../engine/type-advice.js';
+import { awaitWholeHub } from '../hub/recovery.js';
 import type { Alert } from '../model/alert.js';
 import type { DecisionHistory } from '../rules/decision-history.js';
 import { counted } from '../text/terminal.js';
@@ -30,7 +31,11 @@ export function definitionsOf(inputs: string[], flags: InputFlags): Promise<Sour
 }
 
 /** The clock stands still, so that the result does not depend on how long the work takes. */
-export function loadRulesOnce({ config, clock, logger }: Invocation, history?: DecisionHistory): RuleSet {
+export async function loadRulesOnce(
+  { config, clock, logger }: Invocation,
+  history?: DecisionHistory,
+): Promise<RuleSet> {
+  await awaitWholeHub(config.paths.hubFolder, logger);
   const rules = loadConfiguredRules(config, { clock: fixedClock(clock.now()), logger, history });
   for (const fault of rules.faults) logger.error(fault.message);
   if (rules.faults.length > 0) logger.warn(`${counted(rules.faults.length, 'broken rule')} left out`);

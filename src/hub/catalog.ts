@@ -3,7 +3,7 @@ import type { Paths } from '../config/config.js';
 import { didYouMean } from '../text/spelling.js';
 import { readBytes } from '../text/text-file.js';
 import { UserError } from '../text/user-error.js';
-import { MAX_YAML_BYTES } from '../yaml/documents.js';
+import { MAX_YAML_BYTES, type OnError } from '../yaml/documents.js';
 import { entryAt, isWithin, realPathOf } from './confinement.js';
 import { digestOf, versionWithDigest } from './hub-index.js';
 import { type InstalledFile, installedFiles } from './installed-files.js';
@@ -15,13 +15,15 @@ type Folders = Pick<Paths, 'configFolder' | 'hubFolder'>;
 
 /** The state of every item at one moment. Nothing stores it: it follows from the index, links and digests. */
 export class Catalog {
-  /** About files that belong to no item. */
+  /** About files that are broken, or belong to no item. */
   readonly warnings: string[] = [];
   readonly items: HubItem[];
   private readonly byKey = new Map<string, HubItem>();
+  private readonly warn: OnError = ({ message }) => this.warnings.push(message);
 
   constructor(entries: IndexEntry[], folders: Folders) {
-    for (const entry of entries) this.byKey.set(keyOf(entry), withDownload(entry, folders.hubFolder));
+    for (const entry of entries)
+      this.byKey.set(keyOf(entry), withDownload(entry, folders.hubFolder, this.warn));
     this.findInstalled(folders);
     this.items = [...this.byKey.values()].sort(
       (a, b) => ITEM_TYPES.indexOf(a.type) - ITEM_TYPES.indexOf(b.type) || compareNames(a.name, b.name),
@@ -74,7 +76,7 @@ export class Catalog {
 
   /** It takes the place of an entry of the same name. */
   private addLocal({ type, stage, path, name: fileName }: InstalledFile): void {
-    const { name = fileName, description, members: written } = headOf(path);
+    const { name = fileName, description, members: written } = headOf(path, this.warn);
     const members = type === 'collections' ? written : {};
     const entry = {
       type,
@@ -137,7 +139,7 @@ function blankState(entry: IndexEntry): HubItem {
   };
 }
 
-function withDownload(entry: IndexEntry, hubFolder: string): HubItem {
+function withDownload(entry: IndexEntry, hubFolder: string, onError: OnError): HubItem {
   const downloadPath = join(hubFolder, entry.path);
   const item = { ...blankState(entry), downloadPath };
   const realPath = entryAt(downloadPath) && realPathOf(downloadPath);
@@ -146,7 +148,7 @@ function withDownload(entry: IndexEntry, hubFolder: string): HubItem {
   const upToDate = localHash === entry.versions[entry.version]?.digest;
   const localVersion = upToDate ? entry.version : versionWithDigest(entry, localHash);
   const localMembers =
-    entry.type === 'collections' && !upToDate ? headOf(downloadPath).members : entry.members;
+    entry.type === 'collections' && !upToDate ? headOf(downloadPath, onError).members : entry.members;
   return { ...item, downloaded: true, localHash, localVersion, upToDate, localMembers };
 }
 

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { z } from 'zod';
 import { isWebUrl } from '../config/blocklist-schema.js';
 import { decodeFile } from '../text/encoding.js';
-import { parseYaml, readYamlFile } from '../yaml/documents.js';
+import { type OnError, parseYaml, readYamlFile } from '../yaml/documents.js';
 import { isYamlMap } from '../yaml/overlay.js';
 import { filledText, list, text, validate } from '../yaml/schema.js';
 import { isPlainPath } from './confinement.js';
@@ -32,9 +32,9 @@ const dataSchema = z.object({
   ),
 });
 
-/** As much as can be read: a broken file is the rule loader's to report. */
-export function headOf(path: string): ItemHead {
-  const first = readYamlFile(path, () => undefined)[0]?.value;
+/** As much as can be read. */
+export function headOf(path: string, onError: OnError): ItemHead {
+  const first = readYamlFile(path, onError)[0]?.value;
   const head = isYamlMap(first) ? first : {};
   const textOf = (value: unknown): string => (typeof value === 'string' ? value : '');
   return {

@@ -72,13 +72,13 @@ test('local items get their lists too, and one without a source is left to the u
   const rig = await withList('listed\n');
   const data = `data: [{dest_file: sub/list.txt, source_url: "${rig.server.url}/lists/list-of-a/one"}, {dest_file: own.txt}]`;
   writeFiles(
-    { 'scenarios/mine.yaml': scenario('me/mine', data), 'scenarios/broken.yaml': 'a: [' },
+    { 'scenarios/mine.yaml': scenario('me/mine', data), 'scenarios/broken.yaml': 'data: 1' },
     rig.folder,
   );
   await rig.hub.upgradeAll();
   expect(listOf(rig)).toBe('listed\n');
   expect(rig.warnings).toEqual([
-    expect.stringContaining('broken.yaml:1: invalid YAML'),
+    expect.stringContaining('broken.yaml:1: data: expected a list'),
     'scenarios:me/mine lacks data/own.txt: it has no source, and is for you to supply',
   ]);
 });

@@ -68,6 +68,7 @@ test('a regular file is local even if it is an exact copy, and so is a link that
     'deep/nameless.yaml': 'local',
     'me/linked': 'local',
   });
+  expect(rig.warnings).toEqual([expect.stringContaining('nameless.yaml:1: invalid YAML')]);
   expect(await rig.item('scenarios', 'a/two')).toMatchObject({
     localVersion: '',
     localHash: '',

@@ -42,7 +42,7 @@ export function define(command: Command): void {
 async function explainLines(invocation: Invocation, flags: ExplainFlags): Promise<void> {
   if (!(flags.log || flags.file || flags.dsn))
     throw new UserError('give a line with --log, a file with --file, or a DSN with --dsn');
-  const rules = loadRulesOnce(invocation);
+  const rules = await loadRulesOnce(invocation);
   const { print } = invocation;
   const all: Explanation[] = [];
   for await (const line of linesOf(flags, rules)) {

@@ -31,7 +31,7 @@ export async function replay(
 ): Promise<void> {
   const definitions = await definitionsOf(inputs, flags);
   const store = flags.save && !remoteApiOf(invocation.config) ? await invocation.store() : undefined;
-  const rules = loadRulesOnce(invocation, store && ((value) => store.decisions.history(value)));
+  const rules = await loadRulesOnce(invocation, store && ((value) => store.decisions.history(value)));
   const ledger = flags.save ? await openLedger(invocation) : undefined;
   const decide = deciderFor(invocation, rules);
   const report = replayReport(invocation.print);
