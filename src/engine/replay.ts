@@ -71,7 +71,6 @@ export class Replay {
   }
 
   async run(definitions: SourceDefinition[], signal: AbortSignal): Promise<void> {
-    keepHeapsTight();
     try {
       await this.merge(await this.open(definitions, signal));
     } finally {
@@ -91,7 +90,8 @@ export class Replay {
       this.streams.push(stream);
       lanes.push(new Lane(lanes.length, this.linesOf(stream, intake)));
     }
-    if (this.bytes('total') >= BYTES_WORTH_WORKERS) void this.pool.start();
+    if (this.bytes('total') >= BYTES_WORTH_WORKERS) void this.pool.start().then(keepHeapsTight);
+    else keepHeapsTight();
     return lanes;
   }
 

@@ -13,6 +13,8 @@ const MAX_CACHED_STATEMENTS = 200;
 export function connectToSqlite(path: string, usesWal: boolean): Kysely<Tables> {
   createPrivately(path);
   const sqlite = new Sqlite(path, { timeout: LOCK_WAIT_MILLIS });
+  // For a new file. It halves the writes of many alerts, whose rows would fill half of a default page.
+  sqlite.pragma('page_size = 8192');
   setJournal(sqlite, usesWal ? 'wal' : 'delete');
   sqlite.pragma(`synchronous = ${usesWal ? 'normal' : 'full'}`);
   const statements = new LRUCache<string, SqliteStatement>({

@@ -1,4 +1,5 @@
-import { createReadStream } from 'node:fs';
+import { closeSync, createReadStream, openSync, readSync } from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
 import { describeError, UserError } from '../../text/user-error.js';
 import { splitLines } from '../line-splitter.js';
 import type { Batch, LineStream } from '../source.js';
@@ -39,7 +40,25 @@ export function lineStream(
 }
 
 export function wholeFile(path: string, size: number, maxLineBytes: number): LineStream {
-  return lineStream(path, () => createReadStream(path, { highWaterMark: CHUNK_BYTES }), maxLineBytes, size);
+  // A pipe has no size, and may keep its reader waiting.
+  return lineStream(path, () => (size > 0 ? chunksOf(path) : createReadStream(path)), maxLineBytes, size);
+}
+
+/**
+ * Each chunk overwrites the one before. The reads block, because with workers on every core a read on another
+ * thread waits for its turn far longer than it takes.
+ */
+async function* chunksOf(path: string): AsyncGenerator<Buffer> {
+  const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+  const file = openSync(path, 'r');
+  try {
+    for (let length = readSync(file, buffer); length > 0; length = readSync(file, buffer)) {
+      yield buffer.subarray(0, length);
+      await setImmediate();
+    }
+  } finally {
+    closeSync(file);
+  }
 }
 
 async function* unpacked(chunks: AsyncGenerator<Buffer>): AsyncGenerator<Buffer> {
@@ -53,5 +72,9 @@ async function* unpacked(chunks: AsyncGenerator<Buffer>): AsyncGenerator<Buffer>
   }
   if (format && format !== 'gzip')
     throw new UserError(`it is compressed with ${format}; unpack it, or pipe it in with -`);
-  yield* format ? gunzipped(all()) : all();
+  yield* format ? gunzipped(copied(all())) : all();
+}
+
+async function* copied(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  for await (const chunk of chunks) yield Buffer.from(chunk);
 }

@@ -18,8 +18,10 @@ const MAX_DEFAULT_THREADS = 4;
 const RUSH = { chars: MIB, busyShare: 0.7 };
 const IDLE_MILLIS = 30_000;
 const MIN_LINES_TO_SEND = 50;
-const BATCHES_PER_WORKER = 12;
-const SHARE_STEP = 0.01;
+/** The caller keeps a batch when every worker has this many, so neither side runs out of work. */
+const MAX_WAITING_BATCHES = 6;
+/** Those, and the ones that are done or kept by the time the caller comes to them. */
+const BATCHES_PER_WORKER = 16;
 
 export interface PoolOptions {
   /** How many threads parse, counting the caller's. */
@@ -27,8 +29,11 @@ export interface PoolOptions {
   onNodeCount?(line: Line, node: ParserNode, happening: NodeHappening, count: number): void;
 }
 
-/** Gives a worker's findings for each line, or none for a line that the caller must examine in its turn. */
-export type Job = () => Promise<(Findings | undefined)[]>;
+export interface Job {
+  isDone: boolean;
+  /** A worker's findings for each line, or none for a line that the caller must examine in its turn. */
+  findings(): Promise<(Findings | undefined)[]>;
+}
 
 interface Member {
   worker: Worker;
@@ -49,9 +54,6 @@ export class WorkerPool {
   private stamp: string | undefined;
   private rush = { since: performance.eventLoopUtilization(), chars: 0 };
   private idleTimer: NodeJS.Timeout | undefined;
-  /** The part of the batches that the caller keeps. It moves until neither side waits for the other. */
-  private ownShare = 0.25;
-  private ownDebt = 0;
   private linesSent = 0;
 
   constructor(
@@ -89,19 +91,18 @@ export class WorkerPool {
       texts: lines.map(({ text }) => text),
     } satisfies Assignment);
     this.linesSent += lines.length;
-    let isDone = false;
-    const done = new Promise<Report | undefined>((resolve) =>
-      member.waiting.push((report) => {
-        isDone = true;
-        resolve(report);
-      }),
-    );
-    return async () => {
-      if (!isDone) this.ownShare = Math.min(0.9, this.ownShare + SHARE_STEP);
-      const report = await done;
-      if (report) this.countNodes(first, report);
-      return report ? readReport(report, lines, this.rules.scenarios) : [];
+    const done = new Promise<Report | undefined>((resolve) => member.waiting.push(resolve)).finally(() => {
+      job.isDone = true;
+    });
+    const job: Job = {
+      isDone: false,
+      findings: async () => {
+        const report = await done;
+        if (report) this.countNodes(first, report);
+        return report ? readReport(report, lines, this.rules.scenarios) : [];
+      },
     };
+    return job;
   }
 
   /** What they have not finished falls to the caller. Another rush starts them again. */
@@ -126,12 +127,7 @@ export class WorkerPool {
     const [member] = this.members
       .filter(({ isReady }) => isReady)
       .sort((a, b) => a.waiting.length - b.waiting.length);
-    if (!member) return undefined;
-    if (member.waiting.length < 2) this.ownShare = Math.max(0, this.ownShare - SHARE_STEP);
-    this.ownDebt += this.ownShare;
-    if (this.ownDebt < 1) return member;
-    this.ownDebt--;
-    return undefined;
+    return member && member.waiting.length < MAX_WAITING_BATCHES ? member : undefined;
   }
 
   private addMember(): Promise<void> {
