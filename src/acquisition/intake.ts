@@ -3,6 +3,7 @@ import { stringMapOf } from '../expr/values.js';
 import type { Line, Origin } from '../model/line.js';
 import type { Environment, Rule } from '../rules/environment.js';
 import { Event } from '../rules/event.js';
+import { entryLimit } from '../text/entry-limit.js';
 import type { Time } from '../time/time.js';
 import { Zone } from '../time/zone.js';
 import { unfold, withoutColour } from './cleaning.js';
@@ -13,7 +14,7 @@ const MAX_REMEMBERED_ORIGINS = 20_000;
 
 /** Makes the text of one source into lines for the parsers: cleaned, labelled and transformed. */
 export class Intake {
-  private readonly origins = new LRUCache<string, Origin>({ max: MAX_REMEMBERED_ORIGINS });
+  private readonly origins = new LRUCache<string, Origin>(entryLimit(MAX_REMEMBERED_ORIGINS));
   private readonly expandsRepeats: boolean;
   private readonly transform: Rule | undefined;
 

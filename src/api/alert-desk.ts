@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import type { Profiles } from '../alerts/profiles.js';
 import type { Alert } from '../model/alert.js';
 import { AllowlistIndex } from '../model/allowlist.js';
@@ -11,9 +10,7 @@ import { counted } from '../text/terminal.js';
 import { UserError } from '../text/user-error.js';
 import type { Clock } from '../time/clock.js';
 import { idOfUuid } from './decision-query.js';
-import { listOf, parseBody } from './json-body.js';
 import { Parameters } from './parameters.js';
-import { parsePostedAlerts } from './posted-alerts.js';
 import { orNull, storedAlertJson } from './shapes.js';
 
 const DEFAULT_LIMIT = 100;
@@ -24,7 +21,8 @@ export const DECISION_PARAMETERS = 'ip range contains value type scenario origin
   ' ',
 );
 
-const checkSchema = z.object({ targets: listOf(z.string()) });
+/** Most daemons have no other machine, and never need these schemas. */
+const bodies = (): Promise<typeof import('./posted-alerts.js')> => import('./posted-alerts.js');
 
 /**
  * The requests of machines, whose bodies and answers can be large. It takes queries and bytes and gives
@@ -32,7 +30,7 @@ const checkSchema = z.object({ targets: listOf(z.string()) });
  */
 export class AlertDesk {
   /** They decide on the alerts that come without decisions. */
-  profiles: Profiles | undefined;
+  profiles: Pick<Profiles, 'rule'> | undefined;
 
   constructor(
     private readonly store: Store,
@@ -42,6 +40,7 @@ export class AlertDesk {
 
   /** Returns the ids of those that were kept. */
   async receive(body: Uint8Array | undefined, machine: string): Promise<number[]> {
+    const { parsePostedAlerts } = await bodies();
     const alerts = this.withoutBadTargets(parsePostedAlerts(body, machine, this.now));
     const ids: (number | undefined)[] = [];
     const decided: Alert[] = [];
@@ -104,7 +103,7 @@ export class AlertDesk {
 
   /** JSON: the targets in the body that are allowlisted, and by what. */
   async checkAllowlists(body: Uint8Array | undefined): Promise<string> {
-    const { targets } = parseBody(body, checkSchema);
+    const targets = (await bodies()).parseTargets(body);
     if (targets.length === 0) throw new UserError('body.targets: name at least one address or range');
     const index = new AllowlistIndex(await this.store.allowlists.list());
     const { now } = this;

@@ -94,3 +94,8 @@ export function parsePostedAlerts(body: unknown, machine: string | undefined, no
     };
   });
 }
+
+/** The addresses and ranges that a machine asks about before it posts alerts on them. */
+export function parseTargets(body: Uint8Array | undefined): string[] {
+  return parseBody(body, z.object({ targets: listOf(z.string()) })).targets;
+}

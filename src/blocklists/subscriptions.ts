@@ -3,7 +3,7 @@ import { counted } from '../text/terminal.js';
 import type { ListParts } from './difference.js';
 import { alignBans } from './list-bans.js';
 import { forgetList, readStates } from './list-state.js';
-import { refreshList, type Urgency } from './subscription.js';
+import type { Urgency } from './subscription.js';
 
 /** One after the other, so that only one is in memory. Returns whether all are in order. */
 export async function refreshLists(
@@ -11,6 +11,8 @@ export async function refreshLists(
   lists: BlocklistSettings[],
   urgency: Urgency,
 ): Promise<boolean> {
+  if (lists.length === 0) return true;
+  const { refreshList } = await import('./subscription.js');
   let areInOrder = true;
   for (const list of lists) areInOrder = (await refreshList(parts, list, urgency)) && areInOrder;
   return areInOrder;

@@ -1,8 +1,9 @@
 import { once } from 'node:events';
-import { stringify } from 'csv-stringify/sync';
-import stringWidth from 'string-width';
+import { lazyPackage } from '../text/lazy-package.js';
 import { printable, printableJson, printableLines } from '../text/terminal.js';
 
+const csv = lazyPackage<typeof import('csv-stringify/sync')>('csv-stringify/sync');
+const stringWidth = lazyPackage<typeof import('string-width')>('string-width');
 const MAX_CELL_WIDTH = 120;
 const ROWS_PER_PAGE = 1000;
 
@@ -20,7 +21,7 @@ export interface Listing<Row> {
 }
 
 function widthOf(text: string): number {
-  return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
+  return /^[ -~]*$/.test(text) ? text.length : stringWidth().default(text);
 }
 
 /** All that a command writes to standard output. Whatever a log or a client put in the text, it stays text. */
@@ -57,7 +58,7 @@ export class Printer {
     const defused = records.map((record) =>
       record.map((cell) => (/^[=+@-]/.test(cell) && !/^-[\d.hms]*$/.test(cell) ? `'${cell}` : cell)),
     );
-    return stringify(defused);
+    return csv().stringify(defused);
   }
 
   table<Row>(rows: readonly Row[], columns: Columns<Row>): void {

@@ -1,12 +1,12 @@
-import { Profiles } from '../alerts/profiles.js';
+import type { Profiles } from '../alerts/profiles.js';
 import { AlertDesk } from '../api/alert-desk.js';
 import type { Config } from '../config/config.js';
 import type { DecisionHistory } from '../rules/decision-history.js';
 import { openStore, type Store } from '../store/store.js';
 import { createLogger, type Logger } from '../text/logger.js';
 import { systemClock as clock } from '../time/clock.js';
+import type { OnError } from '../yaml/documents.js';
 import { shrinkHeap } from './heap.js';
-import { environmentFor } from './rule-set.js';
 import { serveParent, writeToParent } from './threads.js';
 import { Upkeep } from './upkeep.js';
 
@@ -26,8 +26,30 @@ export interface StoreThread {
 
 let logger: Logger;
 let settings: Config;
-let loaded: Profiles;
+let loaded: Pick<Profiles, 'rule'>;
 let upkeep: Upkeep | undefined;
+
+async function profilesOf(config: Config, onError: OnError): Promise<Profiles> {
+  const [{ Profiles }, { environmentFor }] = await Promise.all([
+    import('../alerts/profiles.js'),
+    import('./rule-set.js'),
+  ]);
+  const history: DecisionHistory = (value) => thread.store.decisions.history(value);
+  return new Profiles(environmentFor(config, { clock, logger, history })).load(
+    config.paths.profiles,
+    onError,
+  );
+}
+
+function profilesOnFirstUse(config: Config): Pick<Profiles, 'rule'> {
+  let profiles: Promise<Profiles> | undefined;
+  return {
+    async rule(alert) {
+      profiles ??= profilesOf(config, (fault) => logger.error(fault.message));
+      return (await profiles).rule(alert);
+    },
+  };
+}
 
 const thread = {
   async open(config) {
@@ -39,9 +61,12 @@ const thread = {
 
   async loadProfiles(config) {
     const faults: string[] = [];
-    const history: DecisionHistory = (value) => thread.store.decisions.history(value);
-    loaded = new Profiles(environmentFor(config, { clock, logger, history }));
-    loaded.load(config.paths.profiles, (fault) => faults.push(fault.message));
+    const hasMachines = (await thread.store.machines.list()).length > 0;
+    // An agent beside it checks the same file, and until there is a machine nobody can post an alert.
+    loaded =
+      config.crowdsec_service.enable && !hasMachines
+        ? profilesOnFirstUse(config)
+        : await profilesOf(config, (fault) => faults.push(fault.message));
     return faults;
   },
 

@@ -6,7 +6,6 @@ import { counted } from '../text/terminal.js';
 import { describeError } from '../text/user-error.js';
 import type { Clock } from '../time/clock.js';
 import { pause } from '../time/pause.js';
-import { centralFeedFor } from './central.js';
 
 const FLUSH_MILLIS = 60_000;
 /** How often to see whether a list is due. */
@@ -42,7 +41,8 @@ export class Upkeep {
         );
       await refreshLists(parts, blocklists, 'due');
     });
-    const central = centralFeedFor(config, parts);
+    if (!config.api.server.online_client?.credentials_path) return;
+    const central = (await import('./central.js')).centralFeedFor(config, parts);
     if (central) this.repeat('pull from the central API', LIST_MILLIS, () => central.refresh('due'));
   }
 

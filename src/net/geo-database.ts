@@ -1,9 +1,11 @@
-import { type AsnResponse, type CityResponse, Reader } from 'maxmind';
+import type { AsnResponse, CityResponse, Reader } from 'maxmind';
+import { lazyPackage } from '../text/lazy-package.js';
 import { MIB, readBytes } from '../text/text-file.js';
 import { describeError, UserError } from '../text/user-error.js';
 import { type Address, formatAddress } from './address.js';
 import { type Network, networkOf } from './network.js';
 
+const maxmind = lazyPackage<typeof import('maxmind')>('maxmind');
 const MAX_DATABASE_BYTES = 1024 * MIB;
 const MAX_CACHED_RECORDS = 10_000;
 
@@ -23,6 +25,7 @@ export class GeoDatabase<T extends CityRecord | AsnRecord> {
         decoded.set(offset, record);
       },
     };
+    const { Reader } = maxmind();
     try {
       this.reader = new Reader(bytes, { cache });
     } catch (error) {

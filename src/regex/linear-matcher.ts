@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import type RE2 from 're2';
+import { lazyPackage } from '../text/lazy-package.js';
 import { type CharSet, onlyMember } from './char-set.js';
 import { PatternError } from './scanner.js';
 import type { Anchor, PatternNode } from './tree.js';
@@ -13,15 +13,17 @@ const ANCHORS: Record<Anchor, string> = {
   notWordEdge: '\\B',
 };
 
+const re2 = lazyPackage<typeof RE2>('re2');
+
 export interface Matcher {
   test(text: string): boolean;
   /** The captured texts by index, with `''` for a group that took no part. */
   exec(text: string): string[] | undefined;
 }
 
-/** Runs a pattern on RE2, whose time is linear in the text. The native module loads on first use. */
+/** Runs a pattern on RE2, whose time is linear in the text. */
 export function linearMatcher(tree: PatternNode, captureCount: number): Matcher {
-  const Engine: typeof RE2 = createRequire(import.meta.url)('re2');
+  const Engine = re2();
   const groupOrder: number[] = [];
   let compiled: RE2;
   try {

@@ -1,6 +1,7 @@
 import { Resolver } from 'node:dns/promises';
 import { LRUCache } from 'lru-cache';
 import { formatAddress, parseAddress } from '../net/address.js';
+import { entryLimit } from '../text/entry-limit.js';
 import type { Clock } from '../time/clock.js';
 import type { Lookups } from './lookups.js';
 
@@ -49,7 +50,7 @@ export class Dns {
     private readonly lookups: Lookups,
     private readonly clock: Clock,
   ) {
-    this.cache = new LRUCache({ max: settings.size });
+    this.cache = new LRUCache(entryLimit(settings.size));
   }
 
   namesOf(addressText: string): string[] {

@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { DURATION } from '../expr/runtime/time-types.js';
 import { type Functions, fn, NIL, STRING } from '../expr/types.js';
 import { fail } from '../expr/values.js';
+import { entryLimit } from '../text/entry-limit.js';
 import type { Clock } from '../time/clock.js';
 
 interface Stash {
@@ -18,7 +19,7 @@ export class Stashes {
   /** The first declaration of a name sets its size and lifetime. */
   declare(name: string, size: number, ttlMillis: number): void {
     if (this.stashes.has(name)) return;
-    this.stashes.set(name, { entries: new LRUCache({ maxSize: size, sizeCalculation: () => 1 }), ttlMillis });
+    this.stashes.set(name, { entries: new LRUCache(entryLimit(size)), ttlMillis });
   }
 
   set(name: string, key: string, value: string, ttlMillis?: number): null {

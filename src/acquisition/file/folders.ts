@@ -1,6 +1,7 @@
 import type { Stats } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { LRUCache } from 'lru-cache';
+import { entryLimit } from '../../text/entry-limit.js';
 import { errorCode } from '../../text/user-error.js';
 import type { Clock } from '../../time/clock.js';
 import { nameBeforeRotation } from './rotation-names.js';
@@ -29,9 +30,9 @@ export function statIfThere(path: string): Promise<Stats | undefined> {
 
 /** Lists folders, and each only once for as long as it does not change: a thousand logs may share one. */
 export class Folders {
-  private readonly cache = new LRUCache<string, { version: string; listing: Listing }>({
-    max: MAX_CACHED_LISTINGS,
-  });
+  private readonly cache = new LRUCache<string, { version: string; listing: Listing }>(
+    entryLimit(MAX_CACHED_LISTINGS),
+  );
 
   constructor(private readonly clock: Clock) {}
 

@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Address } from '../../net/address.js';
 import { formatCidr, networkOf } from '../../net/network.js';
+import { entryLimit } from '../../text/entry-limit.js';
 import type { Clock } from '../../time/clock.js';
 import { Refusal } from '../refusal.js';
 
@@ -11,7 +12,9 @@ const MAX_REMEMBERED = 100_000;
 
 /** Limits the failed logins and the registrations of each address, or of each /64 of IPv6. */
 export class Attempts {
-  private readonly failures = new LRUCache<string, { count: number; until: number }>({ max: MAX_REMEMBERED });
+  private readonly failures = new LRUCache<string, { count: number; until: number }>(
+    entryLimit(MAX_REMEMBERED),
+  );
   private readonly queues = new Map<string, { length: number; last: Promise<unknown> }>();
 
   constructor(private readonly clock: Clock) {}

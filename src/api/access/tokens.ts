@@ -1,11 +1,12 @@
 import { createHmac, createSecretKey, type KeyObject } from 'node:crypto';
-import { jwtVerify, SignJWT } from 'jose';
 import { type Machine, newSecret } from '../../model/clients.js';
 import type { Records } from '../../store/records.js';
+import { lazyPackage } from '../../text/lazy-package.js';
 import { UserError } from '../../text/user-error.js';
 import type { Clock } from '../../time/clock.js';
 import { timeText } from '../shapes.js';
 
+const jose = lazyPackage<typeof import('jose')>('jose');
 const LIFETIME_SECONDS = 3600;
 const MIN_SECRET_BYTES = 64;
 
@@ -36,6 +37,7 @@ export class Tokens {
 
   async grant(machine: Machine): Promise<Grant> {
     const now = this.clock.now().seconds;
+    const { SignJWT } = jose();
     const token = await new SignJWT({ id: machine.name, orig_iat: now, seal: this.sealOf(machine) })
       .setProtectedHeader({ alg: 'HS256', typ: 'JWT' })
       .setExpirationTime(now + LIFETIME_SECONDS)
@@ -50,6 +52,7 @@ export class Tokens {
       requiredClaims: ['exp'],
       currentDate: new Date(this.clock.now().millis),
     };
+    const { jwtVerify } = jose();
     const claims = await jwtVerify(token, this.key, options).then(
       ({ payload }) => payload,
       () => undefined,

@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import { LRUCache } from 'lru-cache';
 import type { Bouncers } from '../../store/bouncers.js';
+import { entryLimit } from '../../text/entry-limit.js';
 import type { Clock } from '../../time/clock.js';
 import { Lanes, NOTHING } from './lanes.js';
 import type { Receipt } from './receipt.js';
@@ -25,7 +26,7 @@ export interface Pull extends Receipt {
 
 /** How far each client has heard the log of changes. It outlasts a restart. */
 export class Cursors {
-  private readonly clients = new LRUCache<string, Lanes>({ max: MAX_CLIENTS });
+  private readonly clients = new LRUCache<string, Lanes>(entryLimit(MAX_CLIENTS));
   /** What the store has, so that a pull without news costs no write. */
   private readonly saved = new WeakMap<Lanes, string>();
 

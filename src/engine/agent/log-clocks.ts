@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { Batch } from '../../acquisition/source.js';
 import type { Origin } from '../../model/line.js';
 import type { Records } from '../../store/records.js';
+import { entryLimit } from '../../text/entry-limit.js';
 import { Duration } from '../../time/duration.js';
 import type { Time } from '../../time/time.js';
 import type { Findings } from '../examiner.js';
@@ -24,7 +25,7 @@ export class LogClocks {
 
   constructor(private readonly changes: Changes) {
     this.offsets = new LRUCache({
-      max: MAX_ORIGINS,
+      ...entryLimit(MAX_ORIGINS),
       dispose: (_, key, why) => why === 'evict' && changes.note(AREA, key, undefined),
     });
   }

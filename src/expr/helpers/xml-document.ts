@@ -1,5 +1,7 @@
-import { Tokenizer, type TokenizerCallbacks } from 'htmlparser2';
+import type { TokenizerCallbacks } from 'htmlparser2';
+import { lazyPackage } from '../../text/lazy-package.js';
 
+const htmlparser2 = lazyPackage<typeof import('htmlparser2')>('htmlparser2');
 const MAX_DEPTH = 500;
 
 export interface XmlElement {
@@ -18,6 +20,7 @@ export interface XmlElement {
 export function parseXml(text: string): XmlElement | undefined {
   const source = text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text;
   const builder = new TreeBuilder(source);
+  const { Tokenizer } = htmlparser2();
   const tokenizer = new Tokenizer({ xmlMode: true, decodeEntities: true }, builder);
   tokenizer.write(source);
   tokenizer.end();

@@ -7,9 +7,8 @@ const CHARS_PER_ENTRY = 250;
 /** Remembers recent results. `LRUCache.memo` would do, but copies its options on every call. */
 export function memoize<T extends NonNullable<unknown>>(compute: (text: string) => T): (text: string) => T {
   const cache = new LRUCache<string, T>({
-    max: MAX_CACHED_CHARS / CHARS_PER_ENTRY,
     maxSize: MAX_CACHED_CHARS,
-    sizeCalculation: (_, text) => text.length + 1,
+    sizeCalculation: (_, text) => Math.max(text.length, CHARS_PER_ENTRY),
   });
   return (text) => {
     let result = cache.get(text);

@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { type Address, formatAddress } from '../../net/address.js';
+import { entryLimit } from '../../text/entry-limit.js';
 
 export const MAX_OPEN_VERIFICATIONS = 1000;
 export const MAX_OPEN_PER_ADDRESS = 8;
@@ -10,7 +11,7 @@ const MAX_KEPT_VERDICTS = 10_000;
  * waits here for the next, since a provider judges an answer only once.
  */
 export class Verifications {
-  private readonly verdicts = new LRUCache<string, Promise<boolean>>({ max: MAX_KEPT_VERDICTS });
+  private readonly verdicts = new LRUCache<string, Promise<boolean>>(entryLimit(MAX_KEPT_VERDICTS));
   private readonly openByAddress = new Map<string, number>();
   private open = 0;
 
