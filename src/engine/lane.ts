@@ -3,7 +3,8 @@ import type { Time } from '../time/time.js';
 import type { Findings } from './examiner.js';
 import type { Job, WorkerPool } from './workers/worker-pool.js';
 
-const ENOUGH_DONE_BATCHES = 3;
+/** A batch nearer to its turn than this would not be back from a worker in time. */
+const MIN_LEAD = 4;
 
 /** One file or container of a replay, read a few batches ahead so that workers have something to do. */
 export class Lane {
@@ -22,7 +23,7 @@ export class Lane {
 
   /** Moves on to the next batch, if there is one. `lanes` share the workers. */
   async refill(pool: WorkerPool, lanes: number): Promise<boolean> {
-    while (this.ahead.length <= Math.floor(pool.lookahead / lanes) && !this.hasEnoughDone) {
+    while (this.ahead.length <= Math.floor(pool.lookahead / lanes)) {
       const { done, value: lines } = await this.batches.next();
       if (done) break;
       // Waiting for a worker is of use only with something else to do meanwhile.
@@ -31,16 +32,13 @@ export class Lane {
         job: pool.lookahead >= lanes || pool.lookahead === 0 ? pool.offer(lines) : undefined,
       });
     }
+    // A worker that was busy when these were read may have room by now.
+    for (const batch of this.ahead.slice(MIN_LEAD).reverse()) batch.job ??= pool.offer(batch.lines);
     const batch = this.ahead.shift();
     this.lines = batch?.lines ?? [];
-    this.found = (await batch?.job?.findings()) ?? [];
+    this.found = (await batch?.job?.()) ?? [];
     this.at = 0;
     return batch !== undefined;
-  }
-
-  /** When workers are ahead, reading further only keeps more lines alive for the garbage collector to move. */
-  private get hasEnoughDone(): boolean {
-    return this.ahead[ENOUGH_DONE_BATCHES]?.job?.isDone === true && this.ahead.every(({ job }) => job);
   }
 }
 

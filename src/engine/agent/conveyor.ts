@@ -33,7 +33,7 @@ export class Conveyor<Lot extends { lines: readonly Line[] }> {
         this.passed().then(async () => {
           // Sources go first, or the workers would run out of lines while this thread counts.
           for (let turn = 0; turn < TURNS_TO_READ; turn++) await setImmediate();
-          const found = (await job?.findings()) ?? [];
+          const found = (await job?.()) ?? [];
           this.pending.shift();
           this.handOn(lot, found);
         }),

@@ -19,9 +19,9 @@ const RUSH = { chars: MIB, busyShare: 0.7 };
 const IDLE_MILLIS = 30_000;
 const MIN_LINES_TO_SEND = 50;
 /** The caller keeps a batch when every worker has this many, so neither side runs out of work. */
-const MAX_WAITING_BATCHES = 6;
+const MAX_WAITING_BATCHES = 5;
 /** Those, and the ones that are done or kept by the time the caller comes to them. */
-const BATCHES_PER_WORKER = 16;
+const BATCHES_PER_WORKER = 12;
 
 export interface PoolOptions {
   /** How many threads parse, counting the caller's. */
@@ -29,11 +29,8 @@ export interface PoolOptions {
   onNodeCount?(line: Line, node: ParserNode, happening: NodeHappening, count: number): void;
 }
 
-export interface Job {
-  isDone: boolean;
-  /** A worker's findings for each line, or none for a line that the caller must examine in its turn. */
-  findings(): Promise<(Findings | undefined)[]>;
-}
+/** Gives a worker's findings for each line, or none for a line that the caller must examine in its turn. */
+export type Job = () => Promise<(Findings | undefined)[]>;
 
 interface Member {
   worker: Worker;
@@ -91,18 +88,12 @@ export class WorkerPool {
       texts: lines.map(({ text }) => text),
     } satisfies Assignment);
     this.linesSent += lines.length;
-    const done = new Promise<Report | undefined>((resolve) => member.waiting.push(resolve)).finally(() => {
-      job.isDone = true;
-    });
-    const job: Job = {
-      isDone: false,
-      findings: async () => {
-        const report = await done;
-        if (report) this.countNodes(first, report);
-        return report ? readReport(report, lines, this.rules.scenarios) : [];
-      },
+    const done = new Promise<Report | undefined>((resolve) => member.waiting.push(resolve));
+    return async () => {
+      const report = await done;
+      if (report) this.countNodes(first, report);
+      return report ? readReport(report, lines, this.rules.scenarios) : [];
     };
-    return job;
   }
 
   /** What they have not finished falls to the caller. Another rush starts them again. */
