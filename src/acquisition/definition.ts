@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { z } from 'zod';
 import type { Paths } from '../config/config.js';
-import { shippedPath } from '../config/shipped.js';
 import { didYouMean } from '../text/spelling.js';
 import { listFolder, readTextFile } from '../text/text-file.js';
 import { UserError } from '../text/user-error.js';
@@ -11,6 +10,7 @@ import { expandVariables, isYamlMap, type Variables } from '../yaml/overlay.js';
 import { Place } from '../yaml/place.js';
 import { flag, ignored, logLevel, oneOf, parsed, section, text, textMap, validate } from '../yaml/schema.js';
 import { SOURCE_KINDS } from './kinds.js';
+import { readyMadeFilesInUse } from './ready-made.js';
 import type { DataSource, SourceKind } from './source.js';
 
 const sharedKeys = {
@@ -47,7 +47,7 @@ export function acquisitionFiles({ acquisitionFile, acquisitionFolder }: Paths):
   const inFolder = (folder: string): string[] =>
     ['.yaml', '.yml'].flatMap((extension) => listFolder(folder).filter((path) => path.endsWith(extension)));
   const own = [...(existsSync(acquisitionFile) ? [acquisitionFile] : []), ...inFolder(acquisitionFolder)];
-  return own.length > 0 ? [...new Set(own)] : inFolder(shippedPath('acquisition'));
+  return own.length > 0 ? [...new Set(own)] : readyMadeFilesInUse();
 }
 
 /** A broken document is left out. */

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
-import { lstatSync } from 'node:fs';
+import { lstatSync, type Stats } from 'node:fs';
 import { readTextFile } from '../text/text-file.js';
+import { describeError, UserError } from '../text/user-error.js';
 import { MAX_SETUP_FILE_BYTES } from './datasource.js';
 
 const NOTICE =
@@ -25,9 +26,17 @@ export function stamped(body: string): string {
   return `${NOTICE}# weir-checksum: ${checksumOf(`${NOTICE}\n${body}`)}\n\n${body}`;
 }
 
+function entryAt(path: string): Stats | undefined {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false });
+  } catch (error) {
+    throw new UserError(`cannot look at ${path}: ${describeError(error)}`);
+  }
+}
+
 /** Whether it is there and is not as setup wrote it. A link is someone's doing, wherever it leads. */
 export function isEdited(path: string): boolean {
-  const stats = lstatSync(path, { throwIfNoEntry: false });
+  const stats = entryAt(path);
   if (!stats?.isFile()) return stats !== undefined;
   const text = readTextFile(path, MAX_SETUP_FILE_BYTES);
   return CHECKSUM_LINE.exec(text)?.[1] !== checksumOf(text.replace(CHECKSUM_LINE, ''));
@@ -36,7 +45,7 @@ export function isEdited(path: string): boolean {
 /** Writes nothing. */
 export function generate(path: string, body: string): GeneratedFile {
   const content = stamped(body);
-  if (!lstatSync(path, { throwIfNoEntry: false })) return { path, content, state: 'new' };
+  if (!entryAt(path)) return { path, content, state: 'new' };
   if (isEdited(path)) return { path, content, state: 'edited' };
   return {
     path,

@@ -71,7 +71,11 @@ export function entryOf(
 /** Reads a plan in either dialect, as YAML or JSON. */
 export function parsePlan(source: string, name: string): PlanEntry[] {
   const file = new SetupFile(source, name);
-  return validate(file.document, planSchema).setup.map((entry, i) => {
+  const { setup } = validate(file.document, planSchema);
+  // The schema takes a key without a value for absent.
+  const stray = Object.keys(file.document.value as object).find((key) => key !== 'setup');
+  if (stray) file.document.place.at(stray).fail(`unknown key "${stray}"; a plan has only "setup"`);
+  return setup.map((entry, i) => {
     const place = file.document.place.at('setup', i);
     const isRecent = entry.hub_spec ?? entry.acquisition_spec;
     if (isRecent && (entry.install ?? entry.datasource))

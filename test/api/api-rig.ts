@@ -82,6 +82,7 @@ export class ApiRig {
   now = Date.parse('2026-03-04T05:06:07Z');
   readonly clock = { now: (): Time => Time.ofMillis(this.now) };
   readonly log: string[] = [];
+  readonly debugLog: string[] = [];
   readonly metrics = new Metrics();
   readonly folder = mkdtempSync(join(tmpdir(), 'weir-'));
   config!: Config;
@@ -121,7 +122,7 @@ export class ApiRig {
     await this.server?.close();
     const logger = createLogger(
       () => 'debug',
-      (_, message) => this.log.push(message),
+      (level, message) => (level === 'debug' ? this.debugLog : this.log).push(message),
     );
     const desk = new AlertDesk(store, clock, logger);
     desk.profiles = new Profiles(environmentFor(config, { clock, logger })).load(

@@ -85,7 +85,8 @@ test('a wrong password and an unknown name look the same, and no secret is logge
   const broken = await rig.call('POST /v1/watchers/login', { bytes: '{"password": guess-3}' });
   const { token } = (await rig.logIn()).body;
   expect([broken.status, rig.log.length]).toEqual([400, 2]);
-  for (const secret of ['guess-', PASSWORD, token]) expect(rig.log.join()).not.toContain(secret);
+  for (const secret of ['guess-', PASSWORD, token])
+    expect([...rig.log, ...rig.debugLog].join()).not.toContain(secret);
 });
 
 test('a token lasts an hour, can be refreshed meanwhile, and outlasts a restart', async () => {

@@ -37,7 +37,8 @@ export async function replay(
   const report = replayReport(invocation.print);
   let saved = 0;
   async function onAlerts(found: Alert[]): Promise<void> {
-    const alerts = await decide(found);
+    const aimed = store ? await Promise.all(found.map((alert) => store.allowlists.narrow(alert))) : found;
+    const alerts = await decide(aimed);
     // Another machine's API decides by its own profiles.
     if (ledger) saved += await ledger.add(ledger.isLocal ? alerts : found);
     await report.add(alerts);

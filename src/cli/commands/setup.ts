@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { acquisitionFilesOf, acquisitionText } from '../../setup/acquisition-files.js';
 import { yamlOf } from '../../setup/datasource.js';
@@ -10,6 +10,7 @@ import { replaceFile } from '../../text/text-file.js';
 import { UserError } from '../../text/user-error.js';
 import { requireOwnConfig } from '../credentials-file.js';
 import { filled, names, network } from '../flag-values.js';
+import { type ChangeFlags, withFetchFlags } from '../hub/changes.js';
 import { action, type Invocation } from '../invocation.js';
 import {
   type DetectionFlags,
@@ -19,6 +20,7 @@ import {
   withDetectionFlags,
 } from '../setup/detection-flags.js';
 import type { GuidedFlags } from '../setup/guided.js';
+import { installHubItems } from '../setup/hub-install.js';
 
 interface WritingFlags {
   force?: boolean;
@@ -45,9 +47,16 @@ export function define(command: Command): void {
     .option('--yaml', 'print YAML instead of JSON')
     .option('--list-supported-services', 'print the names of all the services that it looks for')
     .action(action(printPlan));
+  withFetchFlags(command.command('install-hub <plan>'))
+    .description("Install a plan's hub items; - reads the plan from standard input")
+    .action(
+      action(async (invocation, flags: ChangeFlags, input: string) =>
+        installHubItems(invocation, flags, await readSetupFile(input, parsePlan)),
+      ),
+    );
   command
     .command('datasources <plan>')
-    .description("Print a plan's sources; - reads the plan from standard input")
+    .description("Print a plan's sources")
     .option('--to-dir <folder>', 'write a file for each service there instead', filled)
     .option('--force', 'replace files that were edited too')
     .action(action(datasources));
@@ -112,7 +121,7 @@ async function datasources(
 ): Promise<void> {
   const { toDir: folder } = flags;
   if (!folder) return invocation.print.text(stamped(acquisitionText(await readPlan(input))).slice(0, -1));
-  const stats = statSync(folder, { throwIfNoEntry: false });
+  const stats = existsSync(folder) ? statSync(folder) : undefined;
   if (!stats?.isDirectory())
     throw new UserError(stats ? `${folder} is not a directory` : `directory ${folder} does not exist`);
   writeSources(invocation, await readPlan(input), folder, flags);

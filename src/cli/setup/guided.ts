@@ -76,7 +76,9 @@ export async function guidedSetup(
   const steps = [
     ...fileSteps,
     ...(await allowlisting(invocation, config, flags, dialogue)),
-    ...(flags.service ? await installingService(invocation, config, isRunning, dialogue) : []),
+    ...(flags.service && !(flags.snubSystemd ?? flags.skipSystemd)
+      ? await installingService(invocation, config, isRunning, dialogue)
+      : []),
   ];
   if (print.format === 'human') showSteps(invocation, steps, flags, dialogue);
   const isApplied = !flags.dryRun && (await takeSteps(steps, flags, dialogue));

@@ -5,7 +5,7 @@ import { shippedPath } from '../../config/shipped.js';
 import { AllowlistIndex } from '../../model/allowlist.js';
 import { formatAddress, parseAddress } from '../../net/address.js';
 import { parseNetwork } from '../../net/network.js';
-import { type GeneratedFile, needsWriting } from '../../setup/generated-file.js';
+import { type GeneratedFile, isEdited, needsWriting } from '../../setup/generated-file.js';
 import { isRoot } from '../../setup/location.js';
 import { hasUnit, startService, unitFile } from '../../setup/service-unit.js';
 import { isBootedWithSystemd } from '../../setup/systemd.js';
@@ -29,12 +29,17 @@ export function writing(files: readonly GeneratedFile[]): Step[] {
   return files.filter(needsWriting).map(({ path, content, state }) => ({
     action: state === 'new' ? 'create' : 'update',
     subject: writable(path),
-    take: () => replaceFile(path, content, 0o644),
+    // The user may have been at it while a question was open.
+    take: () => isEdited(path) || replaceFile(path, content, 0o644),
   }));
 }
 
 export function removing(paths: readonly string[]): Step[] {
-  return paths.map((path) => ({ action: 'remove', subject: path, take: () => rmSync(path) }));
+  return paths.map((path) => ({
+    action: 'remove',
+    subject: path,
+    take: () => isEdited(path) || rmSync(path, { force: true }),
+  }));
 }
 
 export async function allowlisting(

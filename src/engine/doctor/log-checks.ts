@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { describeDefinition, type SourceDefinition } from '../../acquisition/definition.js';
+import type { SourceDefinition } from '../../acquisition/definition.js';
 import { isReadyMade } from '../../setup/coverage.js';
 import { textOf } from '../../setup/host.js';
 import { counted, shellWord } from '../../text/terminal.js';
@@ -33,7 +33,7 @@ export function checkLogs(bySource: Trials, patient: Patient): Finding[] {
   if (trials.length > 0 || [...bySource.values()].includes(undefined)) return findings;
   return [
     ...findings.map((finding) => ({ ...finding, level: 'note' as const })),
-    logs.problem('there is no log to read', `${patient.weir} setup finds the logs of this machine`),
+    logs.problem('there is no log to read', `find this machine's logs with: ${patient.weir} setup`),
   ];
 }
 
@@ -68,7 +68,7 @@ function judge(trial: Trial, { weir }: Patient): Finding {
   }
 }
 
-export function nameOfLog({ definition, log }: Pick<Trial, 'definition' | 'log'>): string {
+function nameOfLog({ definition, log }: Trial): string {
   return definition.kind === 'journalctl' ? `the journal (${log.replace('journalctl-', '')})` : log;
 }
 
@@ -116,7 +116,9 @@ function repetitions(trials: readonly Trial[], { weir }: Patient): Finding[] {
     );
     return logs.problem(
       `${nameOfLog(earlier)} and ${nameOfLog(trial)} hold the same lines, so each counts twice and bans come too soon`,
-      isReadyMade(places) ? `${weir} setup picks one of them` : `leave one of them out, at ${places}`,
+      isReadyMade(places)
+        ? `have one of them picked with: ${weir} setup`
+        : `leave one of them out, at ${places}`,
     );
   });
 }
@@ -133,7 +135,7 @@ function judgeByCounters(definition: SourceDefinition, { metrics, weir }: Patien
       )
       .reduce((total, { value }) => total + value, 0);
   const [read, parsed] = [sum('cs_parser_hits_total'), sum('cs_parser_hits_ok_total')];
-  const name = describeDefinition(definition);
+  const name = shared.name ?? definition.source.name;
   if (metrics.length === 0)
     return parsing.note(
       `${name} cannot be tried from here`,
