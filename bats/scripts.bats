@@ -256,6 +256,7 @@ link add name outside type veth peer name cable netns $STARTED
 address add 203.0.113.1/24 dev outside
 address add 2001:db8::1/64 dev outside nodad
 link set outside up
+route add 2001:db8:0:1::/64 dev outside
 IP
   "${VISITORS[@]}" ip -batch - <<IP
 address add 203.0.113.9/24 dev cable
@@ -263,6 +264,7 @@ address add 203.0.113.10/24 dev cable
 address add 203.0.113.200/24 dev cable
 address add 2001:db8::9/64 dev cable nodad
 address add 2001:db8::1:9/64 dev cable nodad
+address add 2001:db8:0:1::9/64 dev cable nodad
 link set cable up
 IP
 }
@@ -292,7 +294,7 @@ is_shut_out() {
   ! connects "$1" 0.3 && (($(dropped_packets) > before))
 }
 
-@test "nftables: failed ssh logins shut their address out, and deleting the decision lets it in" {
+@test "nftables: failed ssh logins shut their address or /64 out, and deleting the decision lets it in" {
   build_network
   scripts_are '{builtin: nftables}'
   start_weir_as_server
@@ -302,7 +304,8 @@ is_shut_out() {
     failed_logins 6 "$attacker" >>auth.log
     eventually is_shut_out "$attacker"
     connects 203.0.113.10
-    connects 2001:db8::1:9
+    [[ $attacker != *:* ]] || is_shut_out 2001:db8::1:9
+    connects 2001:db8:0:1::9
     weir decisions delete --ip "$attacker"
     eventually connects "$attacker"
   done

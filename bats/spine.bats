@@ -27,6 +27,28 @@ status_for() { curl -s -o /dev/null -w '%{http_code}' -H "X-Client: $1" "http://
   prints 200 status_for 203.0.113.9
 }
 
+@test "an IPv6 attacker is banned with its /64, for longer the second time, and alone if a neighbour is allowlisted" {
+  weir allowlists create office
+  weir allowlists add office 2001:db8:0:2::100
+  start_weir
+  start_haproxy
+  local host
+  for host in 1 2 3 4 5 6; do failed_logins 1 "2001:db8:0:1::$host"; done >>auth.log
+  logged 'Range:2001:db8:0:1::/64 performed weir/ssh-bf .*ban for 4h'
+  eventually prints 403 status_for 2001:db8:0:1:ffff::7
+  prints 200 status_for 2001:db8:0:3::1
+
+  weir decisions delete --ip 2001:db8:0:1::1
+  eventually prints 200 status_for 2001:db8:0:1:ffff::7
+  failed_logins 11 2001:db8:0:1::8 >>auth.log
+  logged 'Range:2001:db8:0:1::/64 performed weir/ssh-slow-bf .*ban for 12h'
+
+  failed_logins 6 2001:db8:0:2::1 >>auth.log
+  logged 'Ip:2001:db8:0:2::1 performed weir/ssh-bf .*ban for 4h'
+  eventually prints 403 status_for 2001:db8:0:2::1
+  prints 200 status_for 2001:db8:0:2::100
+}
+
 @test "the real custom bouncer hears of a ban and of its end" {
   require_peer
   start_weir

@@ -1,21 +1,30 @@
-# At the root of a site no page links to these. Further down a code browser may well serve them, so there
-# only a refusal counts.
+# At the root of a site no page links to the files of the list. Further down a code browser may well serve them, so
+# there only a refusal counts, as it does for backups, keys and other hidden files. WebDAV clients ask about such
+# files with verbs of their own.
 name: weir/http-sensitive-files
-description: A request for a file that holds credentials or a repository's internals.
-type: trigger
+description: Requests for files that hold credentials, backups or a repository's internals.
+type: conditional
 filter: >-
   evt.Meta.log_type == "http_access-log"
-  and (evt.Meta.http_status in ["400", "403", "404"] or evt.Parsed.file_dir == "/" or evt.Parsed.request startsWith "/.")
-  and any([
-    "/.env", "/.env.bak", "/.env.backup", "/.env.dev", "/.env.local", "/.env.old", "/.env.prod", "/.env.production",
-    "/.git/config", "/.git/HEAD", "/.git/index", "/.git-credentials", "/.hg/hgrc", "/.svn/entries", "/.svn/wc.db",
-    "/.aws/credentials", "/.docker/config.json", "/.kube/config",
-    "/.ssh/id_ecdsa", "/.ssh/id_ed25519", "/.ssh/id_rsa",
-    "/.bash_history", "/.htpasswd", "/.netrc", "/.pgpass",
-    "/wp-config.php~", "/wp-config.php.bak", "/wp-config.php.old", "/wp-config.php.save", "/wp-config.php.txt"
-  ], {evt.Parsed.request endsWith #})
-groupby: evt.Meta.source_ip
+  and evt.Parsed.verb in ["GET", "HEAD", "POST"]
+  and (
+    any([
+      "/.env", "/.git/", "/.git-credentials", "/.hg/", "/.svn/", "/.bzr/", "/.aws/", "/.docker/", "/.kube/", "/.ssh/",
+      "/.bash_history", "/.htaccess", "/.htpasswd", "/.netrc", "/.npmrc", "/.pgpass", "/.vscode/sftp.json",
+      "/id_rsa", "/id_ed25519", "/wp-config.", "/web.config", "/sftp-config.json", "/phpinfo.php"
+    ], {lower(evt.Parsed.request) contains #})
+    and (evt.Meta.http_status in ["400", "403", "404", "444"] or evt.Parsed.file_dir == "/" or evt.Parsed.request startsWith "/.")
+    or evt.Meta.http_status in ["400", "403", "404", "444"]
+    and evt.Parsed.request matches `(?i)^/\.[a-z]|\.(?:sql|sql\.gz|sqlite|bak|old|orig|save|swp|php~|pem|key)$|/(?:backup|www)\.(?:zip|tar\.gz)$|/(?:docker-compose\.yml|credentials\.json|secrets\.json)$`
+    and evt.Parsed.request not startsWith "/.well-known"
+  )
+groupby: ClientNetwork(evt.Meta.source_ip)
+distinct: evt.Parsed.request
+condition: count(queue.Queue, {.Parsed.http_referer not startsWith "http"}) >= 2 or len(queue.Queue) >= 20
+capacity: -1
+leakspeed: 10m
 blackhole: 5m
+scope: { type: Range, expression: ClientNetwork(evt.Meta.source_ip) }
 labels:
   remediation: true
   service: http

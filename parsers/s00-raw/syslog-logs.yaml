@@ -1,10 +1,18 @@
 name: weir/syslog-logs
 description: Splits a syslog or journalctl line into its date, machine, program and message.
-filter: evt.Line.Labels.type == "syslog"
+# Three programs write to a file of their own both with and without a header. There it must name that program.
+filter: >-
+  evt.Line.Labels.type == "syslog"
+  or evt.Line.Labels.type in ["dovecot", "haproxy", "postfix"]
+  and evt.Line.Raw matches `^(?:<\d+>(?:1 )?)?(?:\w{3} +\d+ |\d{4}-)\S+ (?:[\w.-]+ )?(?:dovecot|haproxy|postfix)`
 onsuccess: next_stage
 pattern_syntax:
   WEIR_SYSLOG_PRIORITY: "<%{INT:syslog_priority}>"
   WEIR_SYSLOG_DATE: "%{SYSLOGTIMESTAMP:timestamp}|%{TIMESTAMP_ISO8601:timestamp8601}"
+  # A program that writes its own header may leave the machine out.
+  WEIR_SYSLOG_HOST: '\S*(?:[^\s:]|::)'
+  # BusyBox writes "auth.info", and FreeBSD "<auth.info>".
+  WEIR_SYSLOG_LEVEL: '<?[a-z]+\d?\.(?:emerg|alert|crit|err|warn|warning|notice|info|debug)>? '
   # Ends with the first colon or bracket, so that nothing in the message can pose as the program.
   WEIR_SYSLOG_NAME: '[^\s:\[]+'
   WEIR_SYSLOG_TAG: '%{WEIR_SYSLOG_NAME:program}(?:\[%{INT:pid}\])?:'
@@ -13,7 +21,7 @@ nodes:
   # RFC 3164, rsyslog's file formats, and journalctl's short, short-precise and short-iso.
   - grok:
       apply_on: Line.Raw
-      pattern: "^%{WEIR_SYSLOG_PRIORITY}?%{WEIR_SYSLOG_DATE} %{NOTSPACE:logsource} (?:%{WEIR_SYSLOG_TAG} ?)?%{GREEDYDATA:message}"
+      pattern: "^%{WEIR_SYSLOG_PRIORITY}?%{WEIR_SYSLOG_DATE} %{WEIR_SYSLOG_LEVEL}?(?:%{WEIR_SYSLOG_HOST:logsource} )?%{WEIR_SYSLOG_LEVEL}?(?:%{WEIR_SYSLOG_TAG} ?)?%{GREEDYDATA:message}"
   # RFC 5424.
   - grok:
       apply_on: Line.Raw

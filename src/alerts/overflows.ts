@@ -21,14 +21,15 @@ export function describeOverflow(
   const sources = sourcesOf(scenario, events);
   if (sources.size === 0) return undefined;
   const { name, spec } = scenario;
-  const who = sources.size === 1 ? [...sources.keys()][0] : `${sources.size} sources`;
+  const [only] = sources.size === 1 ? sources.values() : [];
+  const who = only ? `${only.scope} ${only.value}` : `${spec.scope.type} ${sources.size} sources`;
   const extent = `${bucket.count} events over ${at.since(bucket.first)}`;
   const shared: Omit<Alert, 'source' | 'decisions'> = {
     kind: 'crowdsec',
     scenario: name,
     scenarioVersion: scenario.version,
     scenarioHash: scenario.hash,
-    message: `${spec.scope.type} ${who} performed '${name}' (${extent}) at ${bucket.last}`,
+    message: `${who} performed '${name}' (${extent}) at ${bucket.last}`,
     startAt: bucket.first.toRfc3339(),
     stopAt: at.toRfc3339(),
     capacity: spec.capacity,

@@ -43,7 +43,8 @@ function logSource(scenario: Scenario, event: Event): Source | undefined {
   const value = scopeValue(scenario, event, scope === 'Ip' ? ip : (range ?? ''));
   if (value === undefined) return undefined;
   return {
-    scope,
+    // Some bouncers ask only for the scope Ip.
+    scope: value === ip ? 'Ip' : scope,
     value,
     ip,
     range,

@@ -45,7 +45,8 @@ export class AlertDesk {
     const ids: (number | undefined)[] = [];
     const decided: Alert[] = [];
     const sources = new Set<string>();
-    for (const alert of alerts) {
+    for (const posted of alerts) {
+      const alert = await this.store.allowlists.narrow(posted);
       // A profile that counts an address's earlier bans must find those of this request.
       if (alert.decisions.length === 0 && sources.has(alert.source.value)) {
         for (const id of await this.store.alerts.add(decided.splice(0))) ids.push(id);

@@ -41,7 +41,9 @@ export function compileWhitelist(
     const { overflow, meta } = event;
     if (
       ranges.length > 0 &&
-      (overflow ? [...overflow.sources.keys()].some(isListed) : isListed(meta.source_ip))
+      (overflow
+        ? [...overflow.sources.values()].some(({ ip, value }) => isListed(ip || value))
+        : isListed(meta.source_ip))
     ) {
       return true;
     }

@@ -14,6 +14,26 @@ export interface PastDecision {
 /** Finds the decisions on an address or other value, ended ones included. */
 export type DecisionHistory = (value: string) => Promise<PastDecision[]>;
 
+/** One attack fills several buckets, and fills them again until a bouncer stops it. */
+const OFFENCE_MILLIS = 3_600_000;
+
+/** A decision belongs to the offence before it while that is under an hour old and still being served. */
+function countEarlierOffences(decisions: PastDecision[], now: number): number {
+  // One from an old log was over before it was made.
+  const served = decisions.filter(({ createdAt, endsAt }) => endsAt >= createdAt);
+  let offence = { createdAt: -Infinity, endsAt: -Infinity };
+  const startsAnother = (time: number): boolean =>
+    time >= Math.min(offence.endsAt, offence.createdAt + OFFENCE_MILLIS);
+  let count = 0;
+  for (const { createdAt, endsAt } of served.sort((a, b) => a.createdAt - b.createdAt)) {
+    if (startsAnother(createdAt)) {
+      offence = { createdAt, endsAt };
+      count++;
+    } else offence.endsAt = Math.max(offence.endsAt, endsAt);
+  }
+  return startsAnother(now) ? count : count - 1;
+}
+
 export function historyHelpers(
   history: DecisionHistory | undefined,
   lookups: Lookups,
@@ -24,6 +44,9 @@ export function historyHelpers(
   const millisLeft = (value: string): number[] => all(value).map(({ endsAt }) => endsAt - clock.now().millis);
   return {
     GetDecisionsCount: fn([STRING], INT, (value) => all(value).length),
+    GetEarlierOffencesCount: fn([STRING], INT, (value) =>
+      countEarlierOffences(all(value), clock.now().millis),
+    ),
     GetActiveDecisionsCount: fn(
       [STRING],
       INT,

@@ -1,6 +1,8 @@
 import type { Kysely } from 'kysely';
+import type { Alert } from '../model/alert.js';
 import { type Allowlist, AllowlistIndex, type AllowlistItem } from '../model/allowlist.js';
 import { networkText } from '../model/decision.js';
+import { CLIENT_PREFIX } from '../net/client-network.js';
 import { type Network, parseNetwork } from '../net/network.js';
 import { didYouMean } from '../text/spelling.js';
 import { UserError } from '../text/user-error.js';
@@ -22,11 +24,24 @@ export class Allowlists {
   }
 
   /** The lists as they stand in `writer`'s transaction. */
-  async indexIn({ db, now }: Writer): Promise<AllowlistIndex> {
+  async indexIn({ db, now }: Pick<Writer, 'db' | 'now'>): Promise<AllowlistIndex> {
     const revision = await readCounter(db, 'access');
     if (this.cached?.revision !== revision)
       this.cached = { revision, index: new AllowlistIndex(await readLists(db, now)) };
     return this.cached.index;
+  }
+
+  /**
+   * A decision on a /64 that holds an allowlisted address would be dropped, and the attacker next to that address
+   * would go free. So such an alert is turned on the attacker's own address, before profiles see it.
+   */
+  async narrow(alert: Alert): Promise<Alert> {
+    const { source, decisions } = alert;
+    const network = source.scope === 'Range' && decisions.length === 0 && parseNetwork(source.value);
+    if (!network || network.prefix !== CLIENT_PREFIX || !source.ip) return alert;
+    const index = await this.indexIn(this.database);
+    if (index.reasons(network, this.database.now).length === 0) return alert;
+    return { ...alert, source: { ...source, scope: 'Ip', value: source.ip } };
   }
 
   create(name: string, description: string): Promise<void> {

@@ -29,6 +29,7 @@ describe('sources', () => {
     ['{type: Ip}', { scope: 'Ip', value: '192.0.2.1', ip: '192.0.2.1', range: '192.0.2.0/24' }],
     ['{type: Range}', { scope: 'Range', value: '192.0.2.0/24', ip: '192.0.2.1' }],
     [`{type: Range, expression: "IpToRange(evt.Meta.source_ip, '/16')"}`, { value: '192.0.0.0/16' }],
+    ['{type: Range, expression: evt.Meta.source_ip}', { scope: 'Ip', value: '192.0.2.1' }],
     ['{type: account, expression: evt.Meta.user}', { scope: 'account', value: 'root' }],
   ])('the scope %s', async ([scope, source]) => {
     const rig = scenarioRig(`type: trigger\nscope: ${scope}`);

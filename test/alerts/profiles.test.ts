@@ -100,3 +100,17 @@ test('a mistake is reported with its line', async () => {
     'profiles.yaml:6: alert has no field Scope',
   );
 });
+
+test.for([
+  ['weir/ssh-bf', [4, 12, 36, 96, 96]],
+  ['weir/iptables-scan-multi_ports', [1, 1, 1, 1, 1]],
+] as const)('by default, %s again and again earns bans of %j hours', async ([scenario, expected]) => {
+  const past: { createdAt: number; endsAt: number }[] = [];
+  const { environment } = new RuleRig({}, { history: async () => past }).rules;
+  const profiles = new Profiles(environment).load(shippedPath('config/profiles.yaml'), rethrow);
+  for (const [i, hours] of expected.entries()) {
+    const { decisions } = await profiles.rule({ ...ALERT, scenario });
+    expect(decisions).toMatchObject([{ durationMillis: hours * HOUR }]);
+    past.push({ createdAt: i * 100 * HOUR, endsAt: (i * 100 + hours) * HOUR });
+  }
+});

@@ -37,6 +37,22 @@ test("an agent's alert on an allowlisted address is dropped until the item expir
   expect(await rig.found()).toEqual(['2001:db8::1']);
 });
 
+test("an agent's alert on a /64 with an allowlisted address falls on the attacker alone", async () => {
+  const rig = await ApiRig.start();
+  await allow(rig);
+  const overflow = (value: string, ip: string) => ({
+    scenario: 'ssh-bf',
+    source: { scope: 'Range', value, ip },
+    remediation: true,
+  });
+  await rig.post(
+    overflow('2001:db8::/64', '2001:db8::1'),
+    overflow('2001:db8::/64', '2001:db8::2'),
+    overflow('2001:db8:1::/64', '2001:db8:1::2'),
+  );
+  expect(await rig.found()).toEqual(['2001:db8:1::/64', '2001:db8::2']);
+});
+
 test('lists are shown with the items that have not expired, if asked', async () => {
   const rig = await ApiRig.start();
   expect((await rig.asMachine('GET /v1/allowlists')).body).toEqual([]);

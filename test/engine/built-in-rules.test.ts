@@ -96,6 +96,13 @@ describe("whatever text the client chooses, the address is the client's", () => 
   const DATE = '[04/Mar/2025:09:15:02 +0000]';
   const pieces = [VICTIM, '2001:db8::1%', ' from ', ' port 22', ' ssh2', ' [preauth]', ' rhost=', ' user='];
   pieces.push(' ', 'x', ']', 'invalid user ', ' - ', DATE, `, client: ${VICTIM}, server: x`);
+  pieces.push(
+    `[client ${VICTIM}:1] `,
+    `unknown[${VICTIM}]: `,
+    `>, rip=${VICTIM}, `,
+    `,${VICTIM}): `,
+    ` SRC=${VICTIM}`,
+  );
   const chosen = fc.array(fc.constantFrom(...pieces), { maxLength: 7 }).map((parts) => parts.join(''));
   const detector = new Detector(builtInRules(), { keepsOrder: true, onOverflow() {} });
 
@@ -109,6 +116,30 @@ describe("whatever text the client chooses, the address is the client's", () => 
     ['nginx', `${CLIENT} - TEXT ${DATE} "GET /TEXT HTTP/1.1" 401 0 "TEXT" "TEXT"`],
     ['nginx', `${VICTIM} ${CLIENT} - TEXT ${DATE} "TEXT" 400 0 "TEXT" "TEXT"`],
     ['nginx', `2025/03/04 09:15:02 [error] 7#7: *1 TEXT, client: ${CLIENT}, server: x, referrer: "TEXT"`],
+    ['apache2', `${VICTIM}:80 ${CLIENT} - TEXT ${DATE} "GET /TEXT HTTP/1.1" 401 0 "TEXT" "TEXT"`],
+    [
+      'apache2',
+      `[Tue Mar 04 09:15:02 2025] [core:error] [pid 7] [client ${CLIENT}:50001] AH01618: user TEXT`,
+    ],
+    [
+      'haproxy',
+      `${CLIENT}:50001 [04/Mar/2025:09:15:02.250] a b/c 0/0/1/2/3 404 9 - - ---- 1/1/0/0/0 0/0 {TEXT} "TEXT"`,
+    ],
+    ['traefik', `${CLIENT} - TEXT ${DATE} "GET /TEXT HTTP/1.1" 401 0 "TEXT" "TEXT" 7 "a" "b" 2ms`],
+    ['traefik', `{"ClientHost":"TEXT,${CLIENT}","RequestMethod":"GET","RequestPath":"/TEXT"}`],
+    [
+      'caddy',
+      `{"logger":"http.log.access","ts":1741079702,"request":{"remote_ip":"${CLIENT}","uri":"/TEXT"}}`,
+    ],
+    ['postfix/smtpd', `warning: unknown[${CLIENT}]: SASL LOGIN authentication failed: x, sasl_username=TEXT`],
+    ['postfix/smtpd', `NOQUEUE: reject: RCPT from unknown[${CLIENT}]: 554 5.7.1 <TEXT>: denied; helo=<TEXT>`],
+    ['postfix/postscreen', `PREGREET 11 after 0.08 from [${CLIENT}]:50001: TEXT`],
+    [
+      'dovecot',
+      `imap-login: Disconnected (auth failed, 1 attempts): user=<TEXT>, rip=${CLIENT}, lip=10.0.0.2`,
+    ],
+    ['dovecot', `auth: pam(TEXT,${CLIENT},<abc>): Password mismatch (given password: TEXT)`],
+    ['kernel', `IN=eth0 OUT= SRC=${CLIENT} DST=10.0.0.2 LEN=88 PROTO=ICMP TYPE=3 CODE=3 [TEXT]`],
   ])('%s: %s', (type, template) => {
     const sourceOf = (text: string): string | undefined => {
       const line = lineOf(template.replaceAll('TEXT', text), type);
@@ -133,11 +164,13 @@ describe('real logs', () => {
     expect(attacks.join()).not.toContain('119.137.62.142');
   });
 
-  test('the log of a web site parses, and none of its visitors is reported', async (context) => {
+  test('the log of a web site parses, and only its five scanners are reported', async (context) => {
     requires(context, existsSync(webLog), `${webLog} is missing`);
     const { attacks, parsedShare } = await replay(webLog, 'nginx');
     expect(parsedShare).toBeGreaterThanOrEqual(0.999);
-    expect(attacks).toEqual([]);
+    // Each asks for admin pages or editors that the site never had, and for nothing that a page refers to.
+    const scanners = ['195.250.34.144', '95.78.54.93', '198.245.61.43', '188.165.243.45', '91.236.75.25'];
+    expect(attacks).toEqual(scanners.map((address) => `weir/http-admin-interface-probing ${address}`));
   });
 });
 

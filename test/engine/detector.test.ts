@@ -22,6 +22,15 @@ describe('postoverflows', () => {
     expect(rig.overflows.map(({ whitelisted }) => whitelisted)).toEqual([false, true, true]);
   });
 
+  test("a whitelist knows the address behind a range's alert", async () => {
+    const scope = `scope: {type: Range, expression: "IpToRange(evt.Meta.source_ip, '/24')"}`;
+    const rig = scenarioRig(`type: trigger\n${scope}`, {
+      'postoverflows/s01-whitelist/ours.yaml': 'name: ours\nwhitelist: {ip: [192.0.2.9]}',
+    });
+    for (const last of [1, 9]) await rig.pour(`source_ip=192.0.2.${last}`, 0);
+    expect(rig.overflows.map(({ whitelisted }) => whitelisted)).toEqual([false, true]);
+  });
+
   test('failing a stage skips the later ones and keeps the alert', async () => {
     const rig = scenarioRig(
       'type: trigger\nscope: {type: host, expression: evt.Meta.source_ip}',

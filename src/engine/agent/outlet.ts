@@ -33,7 +33,8 @@ export class LocalOutlet implements Outlet {
   async commit(changes: RecordChange[], alerts: Alert[], profiles: Profiles): Promise<void> {
     try {
       const decided: Alert[] = [];
-      for (const alert of alerts) decided.push(await this.decide(alert, profiles));
+      for (const alert of alerts)
+        decided.push(await this.decide(await this.store.allowlists.narrow(alert), profiles));
       const ids = await this.store.records.commit(changes, decided);
       for (const [i, alert] of decided.entries())
         this.logger.info(`${describeAlert(alert)}: ${ids[i] ? outcomeOf(alert) : 'allowlisted'}`);

@@ -11,6 +11,16 @@ test.for([
   expect(evaluate('[IsIP(s), IsIPV4(s), IsIPV6(s)]', ip)).toEqual(expected),
 );
 
+test.for([
+  ['192.0.2.1', '192.0.2.1'],
+  ['::ffff:192.0.2.1', '192.0.2.1'],
+  ['2001:0DB8:0001:0002:0000:0000:0000:0009', '2001:db8:1:2::/64'],
+  ['64:ff9b::192.0.2.1', '64:ff9b::c000:201'],
+  ['2001:0:c000:201::9', '2001:0:c000:201::9'],
+  ['::1', '::1'],
+  ['no:address', 'no:address'],
+])('the client at %s holds %s', ([ip, expected]) => expect(evaluate('ClientNetwork(s)', ip)).toBe(expected));
+
 gives([
   ['IpInRange("192.0.2.9", "192.0.2.1/24")', true],
   ['IpInRange("::ffff:192.0.2.9", "192.0.2.0/24")', true],

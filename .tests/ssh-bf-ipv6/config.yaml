@@ -1,0 +1,11 @@
+parsers:
+  - parsers/s00-raw/syslog-logs.yaml
+  - parsers/s01-parse/sshd-logs.yaml
+  - parsers/s02-enrich/dateparse-enrich.yaml
+  - parsers/s02-enrich/whitelists.yaml
+scenarios:
+  - scenarios/ssh-bf.yaml
+postoverflows: []
+log_file: ssh-bf-ipv6.log
+log_type: syslog
+ignore_parsers: true
