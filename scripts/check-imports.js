@@ -15,6 +15,7 @@ const LAYERS = [
   ['alerts', 'hubtest'],
   ['store'],
   ['api', 'blocklists', 'migration', 'setup'],
+  ['appsec'],
   ['remediation', 'hub'],
   ['engine'],
   ['cli'],

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { stringMapOf } from '../expr/values.js';
-import type { Line, Origin } from '../model/line.js';
+import { type Line, lineOfInterruption, type Origin } from '../model/line.js';
 import type { Environment, Rule } from '../rules/environment.js';
 import { Event } from '../rules/event.js';
 import { entryLimit } from '../text/entry-limit.js';
@@ -45,6 +45,8 @@ export class Intake {
 
   linesOf(batch: Batch, readAt: Time): Line[] {
     const origin = this.originOf(batch);
+    if (batch.interruptions)
+      return batch.interruptions.map((interruption) => lineOfInterruption(interruption, origin, readAt));
     const isBacklog = batch.isBacklog === true || this.definition.shared.use_time_machine;
     const lines = batch.lines.map((written): Line => {
       const text = withoutColour(written);

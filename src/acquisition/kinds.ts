@@ -10,5 +10,6 @@ export const SOURCE_KINDS: ReadonlyMap<string, () => Promise<SourceKind>> = new 
   ['journalctl', async () => (await import('./journal/journal-source.js')).journalKind],
   ['docker', async () => (await import('./docker/docker-source.js')).dockerKind],
   ['http', async () => (await import('./http/http-source.js')).httpKind],
+  ['appsec', async () => (await import('./appsec/appsec-source.js')).appsecKind],
   ['stdin', async () => (await import('./stdin/stdin-source.js')).stdinKind],
 ]);

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { Interruption } from '../model/interruption.js';
 import type { Logger } from '../text/logger.js';
 import type { Clock } from '../time/clock.js';
 import type { Place } from '../yaml/place.js';
@@ -17,6 +18,8 @@ export interface Batch {
   writtenAt?: number;
   /** Replaces the labels of the source. */
   labels?: Readonly<Record<string, string>>;
+  /** From a firewall: the request that each line stands for. */
+  interruptions?: Interruption[];
   /** Where to resume after these lines. It is stored in one transaction with all that they cause. */
   positions?: Position[];
 }

@@ -2,11 +2,12 @@ import { z } from 'zod';
 import { toJson } from '../expr/runtime/json.js';
 import { valueText } from '../expr/runtime/value-text.js';
 import { MAP } from '../expr/types.js';
+import type { Value, ValueMap } from '../expr/values.js';
 import type { Pair } from '../model/alert.js';
 import type { Environment, Rule } from '../rules/environment.js';
-import type { Event } from '../rules/event.js';
+import { Event } from '../rules/event.js';
 import { EVENT } from '../rules/event-type.js';
-import { NO_REQUEST, REQUEST } from '../rules/request-type.js';
+import { NO_REQUEST, REQUEST, type Request } from '../rules/request-type.js';
 import { attempt, type OnError, readYamlFile, type YamlDocument } from '../yaml/documents.js';
 import { list, text, validate } from '../yaml/schema.js';
 
@@ -38,9 +39,18 @@ export class AlertContext {
 
   /** Each value is a JSON list, as text. */
   collect(events: readonly Event[]): Pair[] {
+    return this.gather(events, (rule, event) => rule(event, NO_MATCH, NO_REQUEST));
+  }
+
+  /** The same for the firewall rules that a request matched. */
+  collectForRequest(matches: readonly ValueMap[], request: Request): Pair[] {
+    return this.gather(matches, (rule, match) => rule(Event.empty(), match, request));
+  }
+
+  private gather<T>(subjects: readonly T[], run: (rule: Rule, subject: T) => Value | undefined): Pair[] {
     return [...this.rules].flatMap(([key, rules]) => {
-      const results = events.flatMap((event) =>
-        [...rules.values()].flatMap((rule) => rule(event, NO_MATCH, NO_REQUEST) ?? []),
+      const results = subjects.flatMap((subject) =>
+        [...rules.values()].flatMap((rule) => run(rule, subject) ?? []),
       );
       const values = [...new Set(results.map((result) => valueText(result)))].filter(Boolean);
       return values.length > 0 ? { key, value: fitted(values, this.maxBytes) } : [];

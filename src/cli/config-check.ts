@@ -1,6 +1,6 @@
 import { Certificates, tlsOptionsOf } from '../api/access/certificates.js';
 import { remoteApiOf } from '../config/credentials.js';
-import { describeSetup, loadSetup } from '../engine/agent/setup.js';
+import { describeSetup, loadWholeSetup } from '../engine/agent/setup.js';
 import { checkAgentSettings } from '../engine/haproxy-service.js';
 import { scriptFaults } from '../engine/scripts/script-service.js';
 import { counted } from '../text/terminal.js';
@@ -15,7 +15,7 @@ export async function checkConfig(invocation: Invocation): Promise<void> {
   }
   if (config.crowdsec_service.enable) remoteApiOf(config);
   await invocation.store();
-  const setup = await loadSetup(config, { clock, logger });
+  const setup = await loadWholeSetup(config, { clock, logger });
   for (const { definition } of setup.intakes) {
     const obstacle = await definition.source.obstacle?.();
     if (obstacle) logger.warn(`${definition.place}: ${obstacle}`);

@@ -95,6 +95,18 @@ export const SECTIONS: Section[] = [
     figures: { NonEmpty: 'cs_lapi_decisions_ok_total', Empty: 'cs_lapi_decisions_ko_total' },
   },
   {
+    type: 'appsec-engine',
+    title: 'AppSec',
+    keys: { Engine: label('appsec_engine') },
+    figures: { processed: 'cs_appsec_reqs_total', blocked: 'cs_appsec_block_total' },
+  },
+  {
+    type: 'appsec-rule',
+    title: 'AppSec rules',
+    keys: { Engine: label('appsec_engine'), Rule: label('rule_name') },
+    figures: { triggered: 'cs_appsec_rule_hits' },
+  },
+  {
     type: 'haproxy',
     title: 'Requests stopped at HAProxy',
     keys: { Origin: label('origin'), Remediation: label('remediation') },
@@ -105,4 +117,5 @@ export const SECTIONS: Section[] = [
 export const SECTION_GROUPS = new Map([
   ['engine', ['sources', 'acquisition', 'parsers', 'scenarios', 'whitelists', 'stash']],
   ['lapi', ['alerts', 'decisions', 'lapi', 'lapi-machine', 'lapi-bouncer', 'lapi-decisions']],
+  ['appsec', ['appsec-engine', 'appsec-rule']],
 ]);

@@ -18,6 +18,7 @@ const COMMANDS: [name: string, summary: string, load: Definition][] = [
   ],
   ['replay', 'Find the attacks in old logs', () => import('./commands/replay.js')],
   ['explain', 'Show the path of a line through the parsers', () => import('./commands/explain.js')],
+  ['appsec', 'Try a request against the firewall', () => import('./commands/appsec.js')],
   ['decisions|decision', 'List, add, import and delete bans', () => import('./commands/decisions.js')],
   ['alerts|alert', 'List, inspect, delete and flush alerts', () => import('./commands/alerts.js')],
   [

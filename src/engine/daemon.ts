@@ -7,6 +7,7 @@ import { describeError, UserError } from '../text/user-error.js';
 import { systemClock as clock } from '../time/clock.js';
 import { coalesced } from '../time/coalesced.js';
 import type { AgentThread } from './agent/agent-thread.js';
+import type { AppsecService, PreparedFirewalls } from './appsec/appsec-service.js';
 import type { DecisionService } from './decision-service.js';
 import type { HaproxyService } from './haproxy-service.js';
 import { keepHeapsTight, shrinkHeap } from './heap.js';
@@ -37,7 +38,7 @@ function fixedSettingsOf({
 }
 
 /**
- * Three threads: this one answers HAProxy and the API from memory, one does the work of the store for it,
+ * Three threads: this one answers HAProxy, AppSec and the API from memory, one does the work of the store for it,
  * and one reads logs. Scripts are run by a process of their own.
  */
 export class Daemon implements Service {
@@ -55,6 +56,7 @@ export class Daemon implements Service {
   private service: DecisionService | undefined;
   private haproxy: HaproxyService | undefined;
   private agent: AgentThread | undefined;
+  private appsec: AppsecService | undefined;
 
   constructor(
     private readonly loadConfig: () => Config,
@@ -91,6 +93,10 @@ export class Daemon implements Service {
         logger,
       });
     }
+    lifetime.defer(() => this.appsec?.stop());
+    const firewalls = agent && (await this.prepareFirewalls(agent, config));
+    for (const { message } of firewalls?.faults ?? []) logger.error(message);
+    await firewalls?.apply();
     await shrinkHeap();
     this.haproxy = await this.startHaproxyAgent();
     for (const fault of scriptFaults(config)) logger.error(fault);
@@ -99,6 +105,11 @@ export class Daemon implements Service {
     if (agent) lifetime.defer(() => agent.stop());
     await agent?.start(config);
     this.agent = agent;
+    this.connectFirewalls();
+    lifetime.defer(async () => {
+      await this.appsec?.reports.flush();
+      this.appsec?.reports.connect(undefined);
+    });
     if (prometheus.enabled)
       await this.offerMetrics(() => reportMainMetrics(metrics, isFull ? this.service?.store : undefined));
     keepHeapsTight();
@@ -118,6 +129,24 @@ export class Daemon implements Service {
     return thread.api;
   }
 
+  /** Their code is loaded with the first source that needs it. */
+  private async prepareFirewalls(agent: AgentThread, config: Config): Promise<PreparedFirewalls | undefined> {
+    const sources = await agent.firewallSources(config);
+    if (sources.length > 0 && !this.appsec) {
+      const { AppsecService } = await import('./appsec/appsec-service.js');
+      const { logger, log, die: onDeath } = this;
+      const parts = { local: this.service?.mirror, clock, logger, writeLog: log.write, onDeath };
+      this.appsec = await AppsecService.create(config, parts);
+      this.connectFirewalls();
+    }
+    return this.appsec?.prepare(sources, config);
+  }
+
+  private connectFirewalls(): void {
+    const { agent } = this;
+    if (agent) this.appsec?.reports.connect((reports) => agent.takeReports(reports));
+  }
+
   private async startHaproxyAgent(): Promise<HaproxyService | undefined> {
     const { lifetime, logger } = this;
     const { remediation, paths, prometheus } = this.config;
@@ -126,7 +155,15 @@ export class Daemon implements Service {
       const { HaproxyService } = await import('./haproxy-service.js');
       const hasMetrics = prometheus.enabled && prometheus.level !== 'none';
       const { dataFolder } = paths;
-      return HaproxyService.start(remediation, { local, dataFolder, hasMetrics, lifetime, clock, logger });
+      return HaproxyService.start(remediation, {
+        local,
+        builtInFirewall: (name) => this.appsec?.firewall(name),
+        dataFolder,
+        hasMetrics,
+        lifetime,
+        clock,
+        logger,
+      });
     }
     if (remediation?.enabled)
       logger.warn(
@@ -144,6 +181,7 @@ export class Daemon implements Service {
         reportOwn,
         async () => (await this.haproxy?.reportMetrics()) ?? '',
         async () => (await this.agent?.reportMetrics()) ?? '',
+        async () => (await this.appsec?.metrics.report()) ?? '',
         () => this.scripts.reportMetrics(),
       ],
       this.lifetime,
@@ -155,12 +193,14 @@ export class Daemon implements Service {
     const { logger } = this;
     try {
       const config = this.loadConfig();
-      const faults = scriptFaults(config);
+      const firewalls = this.agent && (await this.prepareFirewalls(this.agent, config));
+      const faults = [...scriptFaults(config), ...(firewalls?.faults ?? []).map(({ message }) => message)];
       if (faults.length > 0) throw new UserError(faults.join('\n'));
       const apply = await this.service?.prepare(config);
       const applyToHaproxy = config.remediation && (await this.haproxy?.prepare(config.remediation));
       await this.agent?.reload(config);
       await apply?.();
+      await firewalls?.apply();
       applyToHaproxy?.();
       await this.scripts.apply(config);
       this.config = config;

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { z } from 'zod';
 import type { Paths } from '../config/config.js';
 import { shippedPath } from '../config/shipped.js';
 import { type RuleFile, stagedFilesIn, yamlFilesIn } from '../rules/rule-files.js';
-import { listFolder, MIB, readTextFile } from '../text/text-file.js';
+import { listFolder } from '../text/text-file.js';
+import { hubVersions } from './hub-versions.js';
 import { standIns } from './stand-ins.js';
 
 /** The files that make up a rule set. */
@@ -52,23 +52,6 @@ export function planRules(paths: Paths): RulePlan {
       ...(existsSync(paths.context) ? [{ path: paths.context, shape: 'console' as const }] : []),
     ],
     simulation: paths.simulation,
-    versions: scenarioVersions(paths.hubIndex),
+    versions: hubVersions(paths.hubIndex, 'scenarios'),
   };
-}
-
-const indexSchema = z.object({
-  scenarios: z.record(
-    z.string(),
-    z.object({ versions: z.record(z.string(), z.object({ digest: z.string() })) }),
-  ),
-});
-
-function scenarioVersions(indexPath: string): Map<string, string> {
-  try {
-    const { scenarios } = indexSchema.parse(JSON.parse(readTextFile(indexPath, 256 * MIB)));
-    const versions = Object.values(scenarios).flatMap((item) => Object.entries(item.versions));
-    return new Map(versions.map(([version, { digest }]) => [digest, version]));
-  } catch {
-    return new Map(); // A version only labels an alert: rules run the same without an index.
-  }
 }

@@ -23,9 +23,17 @@ export class Language {
   takesShortcuts = true;
   private readonly functions: ReadonlyMap<string, Callable>;
 
-  constructor(clock: Clock, ...added: Functions[]) {
+  constructor(
+    private readonly clock: Clock,
+    ...added: Functions[]
+  ) {
     const pure = ofNature('pure', { ...STRING_BUILTINS, ...NUMBER_BUILTINS, ...COLLECTION_BUILTINS });
     this.functions = new Map([pure, timeBuiltins(clock), ...added].flatMap((table) => Object.entries(table)));
+  }
+
+  /** A language that also has `functions`. */
+  with(functions: Functions): Language {
+    return new Language(this.clock, Object.fromEntries(this.functions), functions);
   }
 
   /** Throws a CompileError for bad syntax, unknown names and types that cannot fit. */

@@ -22,8 +22,10 @@ export interface Allowlist {
 /** Finds the items that protect an address, or any part of a range. */
 export class AllowlistIndex {
   private readonly entries = new NetworkMap<{ reason: string; expiresAt: number }[]>();
+  readonly isEmpty: boolean;
 
   constructor(lists: readonly { name: string; items: readonly Omit<AllowlistItem, 'createdAt'>[] }[]) {
+    this.isEmpty = lists.every(({ items }) => items.length === 0);
     for (const { name, items } of lists) {
       for (const { value, comment, expiresAt = Infinity } of items) {
         const network = parseNetwork(value);

@@ -1,6 +1,7 @@
 import type { StringMap } from '../expr/values.js';
 import type { Time } from '../time/time.js';
 import type { Zone } from '../time/zone.js';
+import { INTERRUPTION_LINE, type Interruption } from './interruption.js';
 
 /** Where lines come from: one file, sender or container of a source. */
 export interface Origin {
@@ -20,4 +21,10 @@ export interface Line {
   readonly isBacklog: boolean;
   /** How many times it happened, when the log folded repeats into one line. */
   readonly repeats?: number;
+  /** Set if it stands for a request that the firewall stopped. */
+  readonly interruption?: Interruption;
+}
+
+export function lineOfInterruption(interruption: Interruption, origin: Origin, readAt: Time): Line {
+  return { text: INTERRUPTION_LINE.text, origin, readAt, isBacklog: false, interruption };
 }

@@ -14,7 +14,7 @@ import {
 import { pairValue } from '../model/alert.js';
 import type { Line } from '../model/line.js';
 import { ALERT, AlertView, SOURCE, SourceView } from './alert-types.js';
-import { APPSEC, NO_APPSEC_MATCHES } from './appsec-type.js';
+import { APPSEC, matchesOf, NO_APPSEC_MATCHES } from './appsec-type.js';
 import { Event, Overflow } from './event.js';
 
 class LineView {
@@ -67,7 +67,9 @@ export const EVENT: Struct<Event> = new Struct('event', Event)
   .field('StrTimeFormat', STRING, (event) => event.dateLayout)
   .field('MarshaledTime', STRING, (event) => event.marshaledTime)
   .field('Process', BOOL, (event) => event.passedAllStages)
-  .field('Appsec', APPSEC, () => NO_APPSEC_MATCHES)
+  .field('Appsec', APPSEC, ({ line }) =>
+    line.interruption ? matchesOf(line.interruption) : NO_APPSEC_MATCHES,
+  )
   .field('Meta', STRING_MAP, (event) => event.meta)
   .method('GetType', [], STRING, (event) => (event.overflow ? 'overflow' : 'log'))
   .method('GetMeta', [STRING], STRING, metaOf)

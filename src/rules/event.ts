@@ -1,6 +1,7 @@
 import { StringMap, stringMapOf, type ValueMap } from '../expr/values.js';
 import type { Alert, Source } from '../model/alert.js';
-import type { Line, Origin } from '../model/line.js';
+import { INTERRUPTION_LINE, type Interruption } from '../model/interruption.js';
+import { type Line, lineOfInterruption, type Origin } from '../model/line.js';
 import { parseTime } from '../time/layout-reader.js';
 import { Time } from '../time/time.js';
 import { Zone } from '../time/zone.js';
@@ -51,6 +52,15 @@ export class Event {
     readonly overflow: Overflow | undefined = undefined,
   ) {
     this.time = line.readAt;
+    if (line.interruption) {
+      Object.assign(this.parsed, line.interruption.parsed);
+      Object.assign(this.meta, line.interruption.meta);
+    }
+  }
+
+  static ofInterruption(interruption: Interruption, time: Time): Event {
+    const { from } = INTERRUPTION_LINE;
+    return new Event(lineOfInterruption(interruption, { ...NO_ORIGIN, module: from, name: from }, time));
   }
 
   static ofOverflow(overflow: Overflow, time: Time, isBacklog: boolean): Event {

@@ -1,4 +1,4 @@
-import { createServer as createHttp1Server, type IncomingHttpHeaders } from 'node:http';
+import { createServer as createHttp1Server, type IncomingHttpHeaders, maxHeaderSize } from 'node:http';
 import { createServer as createHttp2Server } from 'node:http2';
 import { createServer, type Server, type Socket } from 'node:net';
 import type { Readable } from 'node:stream';
@@ -18,6 +18,8 @@ export interface Request extends Readable {
   method?: string | undefined;
   url?: string | undefined;
   headers: IncomingHttpHeaders;
+  rawHeaders: string[];
+  httpVersion: string;
 }
 
 export interface Response {
@@ -38,8 +40,9 @@ export function createHttpServer(
   certificates: ServerCertificates | undefined,
   handle: Handler,
   logger: Logger,
+  maxHeaderBytes: number = maxHeaderSize,
 ): Server {
-  const accept = (socket: Socket): void => serve(socket, handle);
+  const accept = (socket: Socket): void => serve(socket, handle, maxHeaderBytes);
   const refused = (cause: string): void => logger.debug(`a TLS handshake failed: ${cause}`);
   const server = certificates
     ? createTlsServer(certificates, accept, refused, ['http/1.1', 'h2'])
@@ -48,7 +51,7 @@ export function createHttpServer(
   return server;
 }
 
-function serve(socket: Socket, handle: Handler): void {
+function serve(socket: Socket, handle: Handler, maxHeaderBytes: number): void {
   const drop = (): void => void socket.destroy();
   const probation = setTimeout(drop, PROBATION_MILLIS);
   const client = {
@@ -63,8 +66,16 @@ function serve(socket: Socket, handle: Handler): void {
     socket.unshift(start);
     const server =
       start.toString('latin1') === HTTP2_PREFACE
-        ? createHttp2Server({ settings: { maxConcurrentStreams: MAX_STREAMS } }, onRequest)
-        : createHttp1Server({ keepAliveTimeout: IDLE_MILLIS }, onRequest);
+        ? createHttp2Server(
+            {
+              settings: { maxConcurrentStreams: MAX_STREAMS, maxHeaderListSize: maxHeaderBytes },
+              maxHeaderListPairs: maxHeaderBytes,
+            },
+            onRequest,
+          )
+        : createHttp1Server({ keepAliveTimeout: IDLE_MILLIS, maxHeaderSize: maxHeaderBytes }, onRequest);
+    // Node would drop the headers past a count in silence. Their size is the limit.
+    Object.assign(server, { maxHeadersCount: 0 });
     server.setTimeout(IDLE_MILLIS);
     server.emit('connection', socket);
   };

@@ -1,9 +1,12 @@
+import { acquisitionFiles, loadDefinitions } from '../../acquisition/definition.js';
 import type { Config } from '../../config/config.js';
 import { remoteApiOf } from '../../config/credentials.js';
 import { lockOutOtherAgents } from '../../store/agent-lock.js';
 import { openStore, type Store } from '../../store/store.js';
 import { createLogger, type Logger, type LogLevel } from '../../text/logger.js';
 import { systemClock as clock } from '../../time/clock.js';
+import type { SourcedReport } from '../appsec/report-queue.js';
+import { type FirewallSource, firewallSourcesOf } from '../appsec/sources.js';
 import { shrinkHeap } from '../heap.js';
 import { serveParent, writeToParent } from '../threads.js';
 import { Agent } from './agent.js';
@@ -41,6 +44,15 @@ const agentThread = {
   async reload(config: Config): Promise<void> {
     await running?.agent.reload(config);
     threshold = config.common.log_level;
+  },
+
+  /** A broken source is left out. Starting or reloading reports it. */
+  async firewallSources({ paths }: Config): Promise<FirewallSource[]> {
+    return firewallSourcesOf(await loadDefinitions(acquisitionFiles(paths), () => undefined));
+  },
+
+  async takeReports(reports: SourcedReport[]): Promise<void> {
+    await running?.agent.takeReports(reports);
   },
 
   async reportMetrics(): Promise<string> {

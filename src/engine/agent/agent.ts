@@ -3,11 +3,14 @@ import type { Batch, SourceMetric } from '../../acquisition/source.js';
 import type { Consumer } from '../../acquisition/supervised-source.js';
 import { Supervisor } from '../../acquisition/supervisor.js';
 import type { Config } from '../../config/config.js';
+import { INTERRUPTION_LINE } from '../../model/interruption.js';
 import type { Records } from '../../store/records.js';
 import type { Logger } from '../../text/logger.js';
 import { UserError } from '../../text/user-error.js';
 import type { Clock } from '../../time/clock.js';
 import { pause } from '../../time/pause.js';
+import type { SourcedReport } from '../appsec/report-queue.js';
+import { firewallSourcesOf } from '../appsec/sources.js';
 import type { Surroundings } from '../rule-set.js';
 import { AgentMetrics } from './agent-metrics.js';
 import type { Outlet } from './outlet.js';
@@ -29,6 +32,7 @@ export class Agent implements Consumer {
   private readonly metrics: AgentMetrics | undefined;
   private readonly positions = new Map<string, Promise<Map<string, string>>>();
   private pipeline!: Pipeline;
+  private intakes: readonly Intake[] = [];
   /** Pending while one pipeline hands over to the next. */
   private swap: Promise<void> | undefined;
   private ticker: NodeJS.Timeout | undefined;
@@ -114,6 +118,22 @@ export class Agent implements Consumer {
     );
   }
 
+  /** Resolves once they are stored, so that a flood waits in the firewall's bounded queue. */
+  async takeReports(reports: readonly SourcedReport[]): Promise<void> {
+    while (this.swap) await this.swap;
+    this.pipeline.raiseAlerts(reports.flatMap(({ report }) => (report.sendsAlert ? report : [])));
+    for (const intake of this.intakes) {
+      const name = firewallSourcesOf([intake.definition])[0]?.name;
+      const interruptions = reports.flatMap(({ source, report }) =>
+        source === name && report.sendsEvent ? report.interruption : [],
+      );
+      const lines = interruptions.map(() => INTERRUPTION_LINE.text);
+      if (lines.length > 0)
+        await this.take({ from: INTERRUPTION_LINE.from, lines, interruptions }, intake, 'appsec');
+    }
+    await this.stored();
+  }
+
   async stored(): Promise<void> {
     await this.swap;
     await this.pipeline.commit();
@@ -128,7 +148,8 @@ export class Agent implements Consumer {
     return loadSetup(config, { clock, logger, nameServer, history: (value) => outlet.history(value) });
   }
 
-  private async resume({ rules, profiles }: Setup, config: Config): Promise<void> {
+  private async resume({ rules, profiles, intakes }: Setup, config: Config): Promise<void> {
+    this.intakes = intakes;
     const threads = config.crowdsec_service.workers;
     this.pipeline = await Pipeline.resume({ ...this.parts, rules, profiles, metrics: this.metrics, threads });
   }

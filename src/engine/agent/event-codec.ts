@@ -1,5 +1,6 @@
 import { Float, StringMap, stringMapOf, type Value, type ValueMap } from '../../expr/values.js';
 import type { Alert, Source } from '../../model/alert.js';
+import type { Interruption } from '../../model/interruption.js';
 import type { Line } from '../../model/line.js';
 import { Event, Overflow } from '../../rules/event.js';
 import { Time } from '../../time/time.js';
@@ -16,6 +17,7 @@ export interface StoredLine {
   readAt: StoredTime;
   isBacklog: boolean;
   repeats?: number;
+  interruption?: Interruption;
 }
 
 export interface StoredOverflow {

@@ -1,7 +1,9 @@
 import type { Intake } from '../../acquisition/intake.js';
 import type { Batch } from '../../acquisition/source.js';
 import type { Profiles } from '../../alerts/profiles.js';
+import { describeReport } from '../../alerts/request-alerts.js';
 import type { Alert } from '../../model/alert.js';
+import type { Report } from '../../model/interruption.js';
 import type { Line } from '../../model/line.js';
 import type { Records } from '../../store/records.js';
 import type { Logger } from '../../text/logger.js';
@@ -108,6 +110,16 @@ export class Pipeline {
   take(batch: Batch, from: Intake, area: string): void {
     const now = this.parts.clock.now();
     this.conveyor.add({ batch, from, area, now, lines: from.linesOf(batch, now) });
+  }
+
+  /** For requests that the firewall stopped. Their alerts pass no parser or scenario. */
+  raiseAlerts(reports: readonly Report[]): void {
+    const { rules, clock } = this.parts;
+    for (const report of reports) {
+      const alert = describeReport(report, clock.now(), rules.context, rules.environment.geoIp);
+      if (alert) this.alerts.push(alert);
+    }
+    this.committer.schedule('usual');
   }
 
   /** Resolves once all the batches taken so far are counted and stored. */

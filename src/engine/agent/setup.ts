@@ -6,6 +6,7 @@ import { awaitWholeHub } from '../../hub/recovery.js';
 import { counted } from '../../text/terminal.js';
 import type { UserError } from '../../text/user-error.js';
 import { attempt, type OnError } from '../../yaml/documents.js';
+import { firewallSourcesOf } from '../appsec/sources.js';
 import { loadConfiguredRules, type RuleSet, type Surroundings } from '../rule-set.js';
 
 /** All that an agent loads from files, and swaps at a reload. */
@@ -28,6 +29,16 @@ export async function loadSetup(config: Config, surroundings: Surroundings): Pro
     (definition) => attempt(() => new Intake(definition, rules), onError) ?? [],
   );
   return { rules, profiles, intakes, faults };
+}
+
+/** For checks without a daemon, which loads the firewalls' rules on another thread. */
+export async function loadWholeSetup(config: Config, surroundings: Surroundings): Promise<Setup> {
+  const setup = await loadSetup(config, surroundings);
+  const sources = firewallSourcesOf(setup.intakes.map(({ definition }) => definition));
+  if (sources.length === 0) return setup;
+  const { loadPolicies } = await import('../appsec/policies.js');
+  const { faults } = await loadPolicies(sources, config.paths, surroundings);
+  return { ...setup, faults: [...setup.faults, ...faults] };
 }
 
 export function describeSetup({ rules, intakes }: Setup): string {

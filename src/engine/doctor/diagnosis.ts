@@ -1,7 +1,7 @@
 import type { SourceDefinition } from '../../acquisition/definition.js';
 import type { Bouncer } from '../../model/clients.js';
 import { describeError, isUserError } from '../../text/user-error.js';
-import { describeSetup, loadSetup } from '../agent/setup.js';
+import { describeSetup, loadWholeSetup } from '../agent/setup.js';
 import type { Trial } from '../log-trial.js';
 import { SILENCE, tryParsers } from '../log-trial.js';
 import { checkBlocking } from './blocking-checks.js';
@@ -40,7 +40,7 @@ async function checkDetection(
   patient: Patient,
   trials: Map<SourceDefinition, Trial[] | undefined>,
 ): Promise<Finding[]> {
-  const setup = await loadSetup(patient.config, { clock: patient.clock, logger: SILENCE });
+  const setup = await loadWholeSetup(patient.config, { clock: patient.clock, logger: SILENCE });
   for (const intake of setup.intakes) trials.set(intake.definition, await tryParsers(intake, setup.rules));
   return [
     config.ok(`${patient.config.paths.configFile} loads ${describeSetup(setup)}`),

@@ -1,6 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative } from 'node:path';
+import { checkInstalledFiles } from '../../appsec/config/file-checks.js';
 import type { Config } from '../../config/config.js';
 import { isWithin, realPathOf } from '../../hub/confinement.js';
 import { installedFiles } from '../../hub/installed-files.js';
@@ -14,13 +15,16 @@ import { loadConfiguredRules } from '../rule-set.js';
 
 const MAX_REPORTED_FAULTS = 10;
 
-/** Why rules of this configuration would be left out. A new kind of rule, such as AppSec's, adds its loader here. */
+/** Why rules of this configuration would be left out. */
 function faultsOf(config: Config, clock: Clock): string[] {
   const logger = createLogger(
     () => 'fatal',
     () => undefined,
   );
-  return loadConfiguredRules(config, { clock, logger }).faults.map(({ message }) => message);
+  const { faults } = loadConfiguredRules(config, { clock, logger });
+  const { configFolder, dataFolder } = config.paths;
+  checkInstalledFiles(configFolder, { dataFolder, logger }, (fault) => faults.push(fault));
+  return faults.map(({ message }) => message);
 }
 
 /** Loads the rules as they would be after `edits`, from a temporary copy. Throws for any fault that is new. */

@@ -78,7 +78,8 @@ export class WorkerPool {
   /** `lines` are those of one batch. Undefined if the caller is to examine them all. */
   offer(lines: readonly Line[]): Job | undefined {
     const [first] = lines;
-    if (!first || lines.length < MIN_LINES_TO_SEND || this.stamp === undefined) return undefined;
+    if (!first || first.interruption || lines.length < MIN_LINES_TO_SEND || this.stamp === undefined)
+      return undefined;
     if (this.members.length === 0) this.startInRush(lines);
     this.idleTimer?.refresh();
     const member = this.choose();
