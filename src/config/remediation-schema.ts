@@ -11,11 +11,12 @@ import {
   wholeNumber,
 } from '../yaml/schema.js';
 import { secondsOrDuration } from './captcha-schema.js';
-import { hostSchema } from './host-schema.js';
+import { failureAction, hostSchema, largeBodyAction } from './host-schema.js';
 import { ignoredBouncerOutputKeys } from './log-schema.js';
 import { type RemoteSettings, remoteKeys } from './remote-schema.js';
 
 export const DEFAULT_SPOE_ADDRESS = { host: '127.0.0.1', port: 9000 };
+export const DEFAULT_APPSEC_MILLIS = 200;
 
 /** The keys of CrowdSec's SPOA bouncer, and a few of Weir's own. */
 export const remediationKeys = {
@@ -38,7 +39,9 @@ export const remediationKeys = {
   signing_key_path: text.optional(),
   verification_wait: millis.default(300),
   appsec_url: text.optional(),
-  appsec_timeout: millis.default(200),
+  appsec_timeout: millis.default(DEFAULT_APPSEC_MILLIS),
+  appsec_failure_action: failureAction.default('allow'),
+  appsec_body_size_exceeded_action: largeBodyAction.default('partial'),
 
   pprof: ignored,
   asn_database_path: ignored,

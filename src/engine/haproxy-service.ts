@@ -7,8 +7,15 @@ import type { CaptchaParts } from '../remediation/captcha/captcha.js';
 import { keptSigningKey } from '../remediation/captcha/signing-key.js';
 import { Verifications } from '../remediation/captcha/verifications.js';
 import { Core, type CountryLookup } from '../remediation/core.js';
+import { FailureLog } from '../remediation/failure-log.js';
 import { haproxyResponder } from '../remediation/haproxy/agent.js';
 import { AgentMetrics } from '../remediation/haproxy/agent-metrics.js';
+import {
+  type BuiltInFirewall,
+  buildFirewalls,
+  type FirewallParts,
+  type Firewalls,
+} from '../remediation/haproxy/firewalls.js';
 import { Tally } from '../remediation/haproxy/tally.js';
 import { buildSites, type Sites } from '../remediation/hosts/sites.js';
 import { Ranking } from '../remediation/ranking.js';
@@ -23,18 +30,21 @@ export interface HaproxyParts extends FeedParts {
   /** Where the signing key and a country database are, unless the settings say otherwise. */
   dataFolder: string;
   hasMetrics: boolean;
+  /** Asked for each request, since a reload may replace an engine. */
+  builtInFirewall?: BuiltInFirewall;
 }
 
 /** What a reload replaces. */
 interface Policy {
   ranking: Ranking;
   sites: Sites;
+  firewalls: Firewalls;
 }
 
 /** Throws if the settings are broken as a whole. The fault of one host goes to `onError`. */
 async function loadPolicy(
   settings: RemediationSettings,
-  parts: Omit<CaptchaParts, 'waitMillis'>,
+  parts: Omit<CaptchaParts, 'waitMillis'> & FirewallParts,
   onError: OnError,
 ): Promise<Policy> {
   const ranking = new Ranking(settings);
@@ -43,10 +53,8 @@ async function loadPolicy(
       `fallback_remediation is ${settings.fallback_remediation}, which is in neither ordered_remediations nor remediation_weights`,
     );
   const hosts = await loadHosts(settings, parts.logger.warn, onError);
-  if (settings.appsec_url || hosts.some(({ appsec }) => appsec?.url))
-    parts.logger.warn('the AppSec settings have no effect: Weir does not inspect requests');
   const sites = await buildSites(hosts, { ...parts, waitMillis: settings.verification_wait }, onError);
-  return { ranking, sites };
+  return { ranking, sites, firewalls: await buildFirewalls(settings, hosts, parts) };
 }
 
 /** Loads all that the agent would, and neither listens nor writes. */
@@ -91,13 +99,18 @@ export class HaproxyService {
   /** Throws if the new settings are broken. Otherwise returns the function that applies them. */
   async prepare(settings: RemediationSettings, onError: OnError = rethrow): Promise<() => void> {
     const { signingKey, verifications, metrics, tally } = this;
-    const { clock, logger } = this.parts;
+    const { clock, logger, builtInFirewall } = this.parts;
     const captchaParts = { signingKey, verifications, clock, logger, onVerified: metrics?.observeCaptcha };
-    const { ranking, sites } = await loadPolicy(settings, captchaParts, onError);
+    const { ranking, sites, firewalls } = await loadPolicy(
+      settings,
+      { ...captchaParts, builtInFirewall },
+      onError,
+    );
+    const appsec = { firewalls, failures: new FailureLog(logger, clock) };
     const { feed } = this.source;
     const core = new Core(metrics?.timedFeed(feed) ?? feed, ranking, await this.countriesFor(settings));
     return () => {
-      this.respond = haproxyResponder({ core, sites, tally, logger });
+      this.respond = haproxyResponder({ core, sites, tally, logger, appsec });
       if (sites.size > 0) logger.info(`the HAProxy agent has settings for ${counted(sites.size, 'host')}`);
     };
   }
@@ -123,7 +136,7 @@ export class HaproxyService {
     for (const key of ['listen_tcp', 'listen_unix'] as const) {
       const address = settings[key];
       if (!address) continue;
-      const server = createSpopServer((messages) => this.respond(messages), logger);
+      const server = createSpopServer((messages, frameBytes) => this.respond(messages, frameBytes), logger);
       const listener = await listen(server, address, local ? `remediation.${key}` : key);
       lifetime.defer(() => listener.close());
       logger.info(`HAProxy agent (SPOE) listening on ${listener.address}`);

@@ -2,6 +2,8 @@ import type { Grounds } from '../decisions/decision-index.js';
 
 export const ALLOW = 'allow';
 export const CLEAN = 'clean';
+/** The origin of what a firewall decides. */
+export const APPSEC = 'appsec';
 const DEFAULT_WEIGHTS = { allow: 0, unknown: 1, captcha: 10, ban: 20 };
 const ORDER_STEP = 10;
 
@@ -29,6 +31,11 @@ function nameOf(written: string): string {
 
 export function originOf({ origin, scenario }: Pick<Grounds, 'origin' | 'scenario'>): string {
   return origin === 'lists' ? `lists:${scenario}` : origin;
+}
+
+/** Whether Weir itself answers the request. With any other remediation it goes on to the application. */
+export function stops(remediation: string): boolean {
+  return remediation === 'ban' || remediation === 'captcha';
 }
 
 /** Picks the heaviest of the decisions on a client, whatever their scopes. */
@@ -71,6 +78,21 @@ export class Ranking {
         ruling = { remediation, origin: originOf(grounds) };
     }
     return ruling;
+  }
+
+  /** The remediation for a firewall's action. Nobody is known to act on a name without a weight, so it bans. */
+  ofAction(action: string): string {
+    const name = this.weights.has(action) ? action : nameOf(action.toLowerCase());
+    if (name === ALLOW || stops(name)) return name;
+    if (!this.weights.has(name)) return 'ban';
+    return this.weightOf(name) === 0 ? ALLOW : name;
+  }
+
+  /** Whether a firewall's remediation takes the place of an earlier one. No weight lets an exploit through. */
+  raises(remediation: string, earlier: string): boolean {
+    if (remediation === ALLOW || remediation === earlier) return false;
+    if (remediation === 'ban' || earlier === ALLOW) return true;
+    return !stops(earlier) && this.outweighs(remediation, earlier);
   }
 
   /** A ban typed as `BAN` must not pass for an unknown remediation. */

@@ -68,6 +68,15 @@ export class Captcha {
     return this.checkWith(this.provider, visit, ticket);
   }
 
+  /** Whether a challenge page posted this. One from Lua is known by its field and the cookie that came with it. */
+  isAnswer(visit: Visit): boolean {
+    const { form } = visit;
+    if (!form || this.settings.provider === 'none') return false;
+    if (OWN_FIELDS.some((name) => form.has(name))) return true;
+    if (!this.provider || !form.has(`${this.provider.widget.name}-response`)) return false;
+    return tokensIn(visit.cookies).some((token) => this.tokens.isValid(token, 'pending', visit));
+  }
+
   /** It sets no pending cookie: that of a late reply, say for the icon, would replace a pass won meanwhile. */
   private checkWork(visit: Visit): Outcome {
     const { difficulty, pending_ttl: lifetime } = this.settings;

@@ -6,6 +6,7 @@ import type { Sites } from '../hosts/sites.js';
 import { ALLOW } from '../ranking.js';
 import { type Message, setVariables } from '../spop/frames.js';
 import type { Responder } from '../spop/session.js';
+import { Inspection, type InspectionParts } from './inspection.js';
 import { Request } from './request.js';
 import type { Tally } from './tally.js';
 import { type Treatment, Treatments } from './treatments.js';
@@ -20,6 +21,8 @@ export interface AgentParts {
   sites: Sites;
   tally: Tally;
   logger: Logger;
+  /** Without it no request is inspected. */
+  appsec?: InspectionParts;
 }
 
 function clientOf(message: Message): Address | undefined {
@@ -40,30 +43,40 @@ function chiefOf(messages: Message[]): Message | undefined {
 }
 
 /** Answers the messages of CrowdSec's SPOA bouncer, versions 0.2 and 0.3. */
-export function haproxyResponder({ core, sites, tally, logger }: AgentParts): Responder {
+export function haproxyResponder({ core, sites, tally, logger, appsec }: AgentParts): Responder {
   const verdicts = new Verdicts(core.knowsCountries);
+  const verdictsThatAskForMore = new Verdicts(core.knowsCountries, { inspects: '1' });
   const treatments = new Treatments(sites, logger);
+  const inspection = appsec && new Inspection({ ...appsec, sites, ranking: core.ranking, treatments });
 
-  function answer(message: Message, address: Address, judgement: Judgement): Buffer | Promise<Buffer> {
+  function answer(
+    message: Message,
+    address: Address,
+    judgement: Judgement,
+    frameBytes: number,
+  ): Buffer | Promise<Buffer> {
     const { remediation, origin, country } = judgement;
     if (!describesRequest(message)) {
       tally.countRequest(address);
       // Whether a captcha stops the request is known only from its cookie.
       if (remediation !== ALLOW && remediation !== 'captcha') tally.countBlock(address, judgement);
-      return verdicts.of(remediation, country);
+      return (inspection?.wants(remediation) ? verdictsThatAskForMore : verdicts).of(remediation, country);
     }
     const earlier = message.argument('remediation');
     if (earlier === null) tally.countRequest(address);
-    if (remediation === ALLOW && !message.mentions(COOKIE_BYTES)) return verdicts.of(ALLOW, country);
+    const inspects = inspection?.isOn;
+    if (remediation === ALLOW && !inspects && !message.mentions(COOKIE_BYTES))
+      return verdicts.of(ALLOW, country);
 
-    const conclude = ({ remediation, actions }: Treatment): Buffer => {
-      if (remediation !== ALLOW && (earlier === null || earlier === ALLOW || earlier === 'captcha'))
-        tally.countBlock(address, { remediation, origin });
+    const conclude = ({ remediation, actions, origin: ownOrigin }: Treatment): Buffer => {
+      const isUncounted = ownOrigin || earlier === null || earlier === ALLOW || earlier === 'captcha';
+      if (remediation !== ALLOW && isUncounted)
+        tally.countBlock(address, { remediation, origin: ownOrigin ?? origin });
       const verdict = verdicts.of(remediation, country);
       return actions ? Buffer.concat([verdict, actions]) : verdict;
     };
-    // The inspection of requests (AppSec) belongs between this and `conclude`, in place of the short cut above.
-    const treatment = treatments.of(new Request(message, address), remediation);
+    const request = new Request(message, address, frameBytes);
+    const treatment = inspects ? inspection.treat(request, remediation) : treatments.of(request, remediation);
     return treatment instanceof Promise ? treatment.then(conclude) : conclude(treatment);
   }
 
@@ -73,13 +86,13 @@ export function haproxyResponder({ core, sites, tally, logger }: AgentParts): Re
     return message?.name.startsWith('crowdsec-') ? verdicts.of(ALLOW, '') : NO_OPINION;
   }
 
-  return function respond(messages) {
+  return function respond(messages, frameBytes) {
     const message = chiefOf(messages);
     const address = message && clientOf(message);
     if (!message || !address) return answerWithoutAddress(message);
     const judgement = core.judge(address);
     return judgement instanceof Promise
-      ? judgement.then((late) => answer(message, address, late))
-      : answer(message, address, judgement);
+      ? judgement.then((late) => answer(message, address, late, frameBytes))
+      : answer(message, address, judgement, frameBytes);
   };
 }

@@ -17,6 +17,10 @@ const MAX_KEPT_BAN_PAGES = 1000;
 export interface Treatment {
   readonly remediation: string;
   readonly actions?: Buffer;
+  /** The request has solved a captcha, and does not reach the application. */
+  readonly redirects?: boolean;
+  /** Set if the remediation is not that of a decision. */
+  readonly origin?: string;
 }
 
 /** The bouncer's Lua puts values into a page unescaped, and as `gsub` replacements, in which a lone `%` is an error. */
@@ -98,7 +102,7 @@ function treatmentOf(outcome: Outcome, request: Request, site: Site): Treatment 
   // HAProxy would send a visitor of `//other.example` there. A page that loads itself again stays on the site.
   if (request.redirectsToOwnUrl && ![redirect, request.origin + redirect, ''].includes(url))
     return showing(reloadWidget());
-  return { remediation: ALLOW, actions: setVariables({ ...state, redirect }) };
+  return { remediation: ALLOW, actions: setVariables({ ...state, redirect }), redirects: true };
 }
 
 function pageVariables(widget: Widget, request: Request, site: Site): Record<string, string> {

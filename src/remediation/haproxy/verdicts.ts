@@ -8,7 +8,11 @@ export class Verdicts {
   private readonly byRemediation = new Map<string, Map<string, Buffer>>();
   private size = 0;
 
-  constructor(private readonly knowsCountries: boolean) {}
+  /** `further` variables are set with every verdict. */
+  constructor(
+    private readonly knowsCountries: boolean,
+    private readonly further: Readonly<Record<string, string>> = {},
+  ) {}
 
   of(remediation: string, country: string): Buffer {
     return this.byRemediation.get(remediation)?.get(country) ?? this.encode(remediation, country);
@@ -20,6 +24,7 @@ export class Verdicts {
     const actions = setVariables({
       remediation,
       isocode: country || (this.knowsCountries ? null : undefined),
+      ...this.further,
     });
     const byCountry = this.byRemediation.get(remediation) ?? new Map<string, Buffer>();
     this.byRemediation.set(remediation, byCountry.set(country, actions));

@@ -16,9 +16,9 @@ import { ProtocolError, Reader, STATUS } from './wire.js';
 
 /**
  * Gives the actions of the ACK, the most important first, since those that overflow the frame are dropped.
- * There must be one at least: early HAProxy 3.1 stalls on none.
+ * There must be one at least: early HAProxy 3.1 stalls on none. `frameBytes` is the agreed size of a frame.
  */
-export type Responder = (messages: Message[]) => Buffer | Promise<Buffer>;
+export type Responder = (messages: Message[], frameBytes: number) => Buffer | Promise<Buffer>;
 
 export interface Peer {
   send(bytes: Buffer): void;
@@ -120,7 +120,7 @@ export class Session {
   private answer(reader: Reader, idsStart: number, idsEnd: number): void {
     const messages: Message[] = [];
     while (!reader.isDone) messages.push(new Message(reader));
-    const actions = this.respond(messages);
+    const actions = this.respond(messages, this.maxFrameBytes as number);
     if (!(actions instanceof Promise)) {
       this.acknowledge(reader.bytes, idsStart, idsEnd, actions);
       return;

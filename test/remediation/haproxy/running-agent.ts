@@ -13,7 +13,7 @@ export const CLIENTS = { captcha: '127.0.0.1', ban: '127.0.0.2', allow: '127.0.0
 export const OTHER_CAPTCHA_CLIENT = '127.0.0.5';
 
 /** The agent as the daemon starts it, with these keys in its `remediation` section. */
-export async function runningAgent(keys = {}) {
+export async function runningAgent(keys = {}, builtInFirewall = undefined) {
   const index = new DecisionIndex();
   for (const [id, [type, client]] of [
     ...Object.entries(CLIENTS),
@@ -32,6 +32,6 @@ export async function runningAgent(keys = {}) {
   onTestFinished(() => lifetime.end());
   const settings = remediationSchema.parse({ listen_tcp: '127.0.0.1:0', ...keys });
   const parts = { local: { index }, dataFolder: scratchFolder(), hasMetrics: true, clock: systemClock };
-  const service = await HaproxyService.start(settings, { ...parts, lifetime, logger });
+  const service = await HaproxyService.start(settings, { ...parts, lifetime, logger, builtInFirewall });
   return Object.assign(agent, { service, stop: () => lifetime.end() });
 }

@@ -24,7 +24,7 @@ const SETUPS = {
 };
 
 /** Real HAProxy between the agent and an application that says what it was asked. */
-export async function startSite(agent, setup = 'shipped') {
+export async function startSite(agent, setup = 'shipped', editMessages = (text) => text) {
   const server = createServer({ maxHeaderSize: 65_536 }, async (asked, reply) => {
     const { length } = await text(asked);
     reply.setHeader(
@@ -45,7 +45,7 @@ export async function startSite(agent, setup = 'shipped') {
   const patient = join(scratchFolder(), 'spoe.cfg');
   writeFileSync(
     patient,
-    readFileSync(messages, 'utf8').replace(/(timeout (?:processing|hello)) \w+/g, '$1 20s'),
+    editMessages(readFileSync(messages, 'utf8')).replace(/(timeout (?:processing|hello)) \w+/g, '$1 20s'),
   );
   const haproxy = spawn(HAPROXY, ['-db', '-f', config], {
     env: {
