@@ -4,7 +4,16 @@ import { openBouncer } from './bouncer.js';
 import type { Bouncer, BouncerOptions } from './types.js';
 
 export { fastifyHook, httpMiddleware, verdictOf } from './middleware/frameworks.js';
-export type { Bouncer, BouncerOptions, MiddlewareOptions, OriginCount, Verdict } from './types.js';
+export type {
+  Bouncer,
+  BouncerOptions,
+  Finding,
+  Firewall,
+  InspectedRequest,
+  MiddlewareOptions,
+  OriginCount,
+  Verdict,
+} from './types.js';
 
 /** In stream mode it resolves once it has decisions, from the cache or else from the API. */
 export function createBouncer(options: BouncerOptions): Promise<Bouncer> {

@@ -6,6 +6,7 @@ import { durationFrom, file, name, readOptions } from './option-reader.js';
 import type { BouncerLogger, BouncerOptions } from './types.js';
 
 const MIN_CENTRAL_MILLIS = 600_000;
+const MAX_INSPECTED_KIB = 100 * 1024;
 const LOCAL_KEYS = [
   'api_key',
   'cert_path',
@@ -17,6 +18,10 @@ const LOCAL_KEYS = [
 
 const names = z.array(name).readonly().optional();
 const apiUrl = z.string().refine(isApiUrl, 'expected an http or https URL, or the path of a socket');
+const apiKey = z
+  .string()
+  .trim()
+  .regex(/^[ -~]+$/, 'expected one line of ASCII');
 const namespace = z
   .string()
   .regex(/^[\w-]{1,64}$/, 'expected up to 64 letters, digits, "-" and "_"')
@@ -47,11 +52,7 @@ const cacheSchema = z.discriminatedUnion(
 
 const keys = {
   api_url: apiUrl.optional(),
-  api_key: z
-    .string()
-    .trim()
-    .regex(/^[ -~]+$/, 'expected one line of ASCII')
-    .optional(),
+  api_key: apiKey.optional(),
   cert_path: file.optional(),
   key_path: file.optional(),
   ca_cert_path: file.optional(),
@@ -79,6 +80,12 @@ const keys = {
   fallback_remediation: name.optional(),
   bouncing_level: z.enum(['normal_bouncing', 'flex_bouncing', 'bouncing_disabled']).optional(),
   geolocation: section({ database_path: file }).optional(),
+  appsec_url: apiUrl.optional(),
+  appsec_api_key: apiKey.optional(),
+  appsec_timeout: durationFrom('1ms', '30s').default(400),
+  appsec_fallback_remediation: z.enum(['allow', 'bypass', 'captcha', 'ban']).default('captcha'),
+  appsec_max_body_size_kb: z.int().min(1).max(MAX_INSPECTED_KIB).default(1024),
+  appsec_body_size_exceeded_action: z.enum(['headers_only', 'block', 'allow']).default('headers_only'),
   logger: z.custom<BouncerLogger>(isLogger, 'expected an object with the methods info and warn').optional(),
 } satisfies { [Key in keyof Required<BouncerOptions>]: z.ZodType };
 
@@ -102,6 +109,8 @@ function conflictIn(settings: Settings): string | undefined {
   if (api_url && !api_key === !cert_path) return 'api_url needs either api_key, or cert_path and key_path';
   if (central && (update_frequency ?? Infinity) < MIN_CENTRAL_MILLIS)
     return 'update_frequency: a central API is pulled from at most every 10m';
+  if (settings.appsec_url && !api_key && !settings.appsec_api_key)
+    return 'appsec_url needs api_key or appsec_api_key';
   if (!new Ranking(settings).hasKnownFallback)
     return 'fallback_remediation: expected allow, or a remediation that is in the order or has a weight';
   return undefined;

@@ -66,6 +66,18 @@ export interface BouncerOptions {
   bouncing_level?: 'normal_bouncing' | 'flex_bouncing' | 'bouncing_disabled';
   /** A MaxMind country or city database. Decisions on countries need one. */
   geolocation?: { database_path: string };
+  /** The AppSec endpoint of a Weir or a CrowdSec: a URL, or the path of a socket. */
+  appsec_url?: string | undefined;
+  /** By default `api_key`. */
+  appsec_api_key?: string | undefined;
+  /** By default `400ms`. */
+  appsec_timeout?: Duration;
+  /** For a request whose inspection takes longer than that. By default `captcha`. */
+  appsec_fallback_remediation?: 'allow' | 'bypass' | 'captcha' | 'ban';
+  /** The largest body that is inspected, in KiB. By default 1024. */
+  appsec_max_body_size_kb?: number;
+  /** A request with a larger one is inspected without it (the default), refused, or passed unseen. */
+  appsec_body_size_exceeded_action?: 'headers_only' | 'block' | 'allow';
   /** By default, warnings go to the console. */
   logger?: BouncerLogger;
 }
@@ -85,7 +97,39 @@ export interface OriginCount {
   readonly count: number;
 }
 
+/** A request as `node:http` gives it. */
+export interface InspectedRequest {
+  /** The client's IP address. */
+  address: string;
+  method: string;
+  /** The path and the query, as they were sent. */
+  url: string;
+  /** By default `1.1`. */
+  httpVersion?: string;
+  /** Names and values in turn, with Host among them. */
+  rawHeaders: readonly string[];
+  /** `too large` stands for one that is known to be over the limit, and so was not read. */
+  body?: Uint8Array | 'too large' | undefined;
+}
+
+export interface Finding {
+  readonly remediation: string;
+  /** `clean_appsec` if the firewall let the request pass, and otherwise `appsec`. */
+  readonly origin: string;
+  /** For the reply to a ban: from 400 to 599. */
+  readonly status: number;
+}
+
+export interface Firewall {
+  /** A larger body gets `appsec_body_size_exceeded_action`. */
+  readonly maxBodyBytes: number;
+  /** What to do with a request. An endpoint that is away does not make it reject. */
+  inspect(request: InspectedRequest): Promise<Finding>;
+}
+
 export interface Bouncer {
+  /** There is one if `appsec_url` is set. The middleware uses it by itself. */
+  readonly firewall?: Firewall | undefined;
   /** What to do with an IPv4 or IPv6 address. An API or cache that is away does not make it reject. */
   check(address: string): Promise<Verdict>;
   /** Brings the decisions up to date now, and counts those that came and went. Live mode has none to pull. */
@@ -94,7 +138,7 @@ export interface Bouncer {
   clear(): Promise<void>;
   /** Frees what has run out, and returns how many entries that was. Lookups pass over those anyway. */
   prune(): Promise<number>;
-  /** The checks of this bouncer so far, by origin and remediation. */
+  /** The checks and inspections of this bouncer so far, by origin and remediation. */
   counts(): OriginCount[];
   /** Ends the pulls and connections. A process can exit without it. */
   close(): Promise<void>;

@@ -1,83 +1,14 @@
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
-import { createServer, request as send } from 'node:http';
+import { createServer } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { text } from 'node:stream/consumers';
-import express from 'express';
-import Fastify from 'fastify';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { fastifyHook, httpMiddleware, verdictOf } from '../../../src/remediation/library/index.js';
+import { fastifyHook, httpMiddleware } from '../../../src/remediation/library/index.js';
 import { MAX_FORM_BYTES } from '../../../src/remediation/library/middleware/posted-form.js';
 import { scratchFolder } from '../../support/scratch.js';
 import { startProvider } from '../captcha/provider-server.js';
-import { solve } from '../captcha/solver.js';
-import { scene } from './library-rig.js';
-
-const [BANNED, SUSPECT, CLEAN] = ['192.0.2.1', '198.51.100.1', '192.0.2.3'];
-const FORM = 'application/x-www-form-urlencoded';
-const OPTIONS = { trusted_proxies: ['127.0.0.1', '10.0.0.0/8'], captcha: { difficulty: 4 } };
-const echo = (request, body = '') => `${verdictOf(request).remediation} ${body}`.trim();
-
-function inExpress(isParserFirst) {
-  return (bouncer, options) => {
-    const steps = [httpMiddleware(bouncer, options), express.urlencoded()];
-    const app = express().use('/shop', isParserFirst ? steps.reverse() : steps);
-    app.use((request, response) => response.send(echo(request, new URLSearchParams(request.body))));
-    return createServer(app);
-  };
-}
-
-/** Each answers with the remediation and the body that it got. */
-const APPLICATIONS = {
-  'node:http'(bouncer, options) {
-    const guard = httpMiddleware(bouncer, options);
-    return createServer((request, response) =>
-      guard(request, response, () => {
-        let body = '';
-        request.on('data', (chunk) => (body += chunk)).on('end', () => response.end(echo(request, body)));
-      }),
-    );
-  },
-  Express: inExpress(false),
-  'Express behind a body parser': inExpress(true),
-  async Fastify(bouncer, options) {
-    const app = Fastify().addHook('onRequest', fastifyHook(bouncer, options));
-    app.addContentTypeParser(FORM, { parseAs: 'string' }, async (_, body) => body);
-    await app.all('*', async (request) => echo(request, request.body)).ready();
-    return app.server;
-  },
-};
-
-async function site(name, options = OPTIONS, place = { host: '127.0.0.1', port: 0 }) {
-  const world = await scene();
-  await world.ban(BANNED);
-  await world.ban('2001:db8::/32');
-  await world.ban('198.51.100.0/24', { type: 'captcha' });
-  await world.ban('192.0.2.4', { type: 'mfa' });
-  const bouncer = await world.bouncer();
-  const server = await APPLICATIONS[name](bouncer, options);
-  await once(server.listen(place), 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
-  const target = place.path ? { socketPath: place.path } : { host: '127.0.0.1', port: server.address().port };
-  async function visit(client, { form, path = '/shop/cart?a=1', localAddress, ...own } = {}) {
-    const headers = {
-      ...(client && { 'x-forwarded-for': client }),
-      ...(form && { 'content-type': FORM }),
-      ...own,
-    };
-    const request = send({ ...target, path, localAddress, method: form ? 'POST' : 'GET', headers });
-    const [response] = await once(request.end(form), 'response');
-    const body = await text(response);
-    const cookie = response.headers['set-cookie']?.[0].split(';')[0];
-    return { status: response.statusCode, headers: response.headers, body, cookie };
-  }
-  async function solved(client, terms) {
-    const [, puzzle] = /data-sitekey="(.*?)"/.exec((await visit(client)).body);
-    return visit(client, { form: `weir-captcha=1&weir-pow-response=${solve(puzzle)}`, ...terms });
-  }
-  return { ...world, bouncer, server, visit, solved };
-}
+import { APPLICATIONS, BANNED, CLEAN, OPTIONS, SUSPECT, site } from './guarded-site.js';
 
 describe.for(Object.keys(APPLICATIONS))('%s', (name) => {
   test('a ban gets its page, and other remediations reach the application', async () => {

@@ -35,6 +35,9 @@ test.for([
   [{ ...API, remediation_weights: { mfa: -1 } }, 'remediation_weights.mfa: Too small'],
   [{ ...API, bouncing_level: 'flex' }, 'bouncing_level: Invalid option: expected one of "normal_bouncing"'],
   [{ ...API, geolocation: { database_path: `${HERE}.mmdb` } }, 'geolocation.database_path: there is no such'],
+  [{ ...API, appsec_url: 'waf:7422' }, 'appsec_url: expected an http or https URL'],
+  [{ central: CENTRAL, appsec_url: API.api_url }, 'appsec_url needs api_key or appsec_api_key'],
+  [{ ...API, appsec_max_body_size_kb: 0 }, 'appsec_max_body_size_kb: Too small'],
   [{ ...API, logger: console.log }, 'logger: expected an object with the methods info and warn'],
 ])('%j is refused', ([options, cause]) => {
   expect(() => settingsOf(options)).toThrow(`createBouncer: ${cause}`);

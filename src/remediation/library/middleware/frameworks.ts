@@ -8,6 +8,7 @@ interface FastifyRequest {
 }
 
 interface FastifyReply {
+  raw?: object;
   code(status: number): unknown;
   headers(headers: Record<string, string>): unknown;
   send(body: string): unknown;
@@ -18,12 +19,12 @@ interface FastifyReply {
  * request.
  */
 export function httpMiddleware(
-  bouncer: Pick<Bouncer, 'check'>,
+  bouncer: Pick<Bouncer, 'check' | 'firewall'>,
   options: MiddlewareOptions = {},
 ): (request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void) => void {
   const gate = new Gate('httpMiddleware', bouncer, options);
   return function weir(request, response, next) {
-    gate.replyTo(request).then((reply) => {
+    gate.replyTo(request, response).then((reply) => {
       if (!reply) return next();
       // Something else, such as a time limit, may have answered meanwhile.
       if (!response.headersSent) response.writeHead(reply.status, reply.headers).end(reply.body);
@@ -33,12 +34,12 @@ export function httpMiddleware(
 
 /** The same for Fastify: `app.addHook('onRequest', fastifyHook(bouncer))`. */
 export function fastifyHook(
-  bouncer: Pick<Bouncer, 'check'>,
+  bouncer: Pick<Bouncer, 'check' | 'firewall'>,
   options: MiddlewareOptions = {},
 ): (request: FastifyRequest, reply: FastifyReply, done: (error?: Error) => void) => void {
   const gate = new Gate('fastifyHook', bouncer, options);
   return function weir(request, reply, done) {
-    gate.replyTo(request.raw as IncomingMessage).then((own) => {
+    gate.replyTo(request.raw as IncomingMessage, reply.raw as ServerResponse | undefined).then((own) => {
       if (!own) return done();
       reply.code(own.status);
       reply.headers(own.headers);

@@ -1,5 +1,5 @@
 import cluster from 'node:cluster';
-import type { IncomingMessage } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { TLSSocket } from 'node:tls';
 import { clientAddress, isIn, peerOf, UNKNOWN_PEER } from '../../../api/access/client-address.js';
 import { type Address, formatAddress } from '../../../net/address.js';
@@ -10,11 +10,15 @@ import { Captcha, type Visit } from '../../captcha/captcha.js';
 import { returnPath } from '../../captcha/return-path.js';
 import { newSigningKey } from '../../captcha/signing-key.js';
 import { Verifications } from '../../captcha/verifications.js';
+import { ALLOWLIST_ORIGIN } from '../../feeds/central-source.js';
 import { normalHost } from '../../hosts/host-name.js';
 import { acceptsHtml, type CaptchaPage, Pages } from '../../pages/pages.js';
-import { loggerOf } from '../bouncer.js';
-import type { Bouncer, MiddlewareOptions, Verdict } from '../types.js';
+import { ALLOW, CLEAN, type Ranking } from '../../ranking.js';
+import { surroundingsOf } from '../bouncer.js';
+import type { Bouncer, Firewall, MiddlewareOptions, Verdict } from '../types.js';
 import { type GateSettings, gateSettingsOf } from './gate-settings.js';
+import { inspectedRequest, urlOf } from './inspected-request.js';
+import { discardUnreadBody } from './peeked-body.js';
 import { postedForm } from './posted-form.js';
 
 /** One for all gates, so that a captcha solved on one route counts on the others. */
@@ -47,6 +51,7 @@ function refusal({ headers: { accept } }: IncomingMessage, page: () => string, h
 export class Gate {
   private readonly settings: GateSettings;
   private readonly logger: Logger;
+  private readonly ranking: Ranking;
   private readonly banPage: string;
   private readonly captchaPage: CaptchaPage;
   private readonly captcha: Captcha | undefined;
@@ -55,13 +60,13 @@ export class Gate {
   /** `caller` is for messages. */
   constructor(
     caller: string,
-    private readonly bouncer: Pick<Bouncer, 'check'>,
+    private readonly bouncer: Pick<Bouncer, 'check' | 'firewall'>,
     options: MiddlewareOptions,
   ) {
     if (typeof bouncer?.check !== 'function')
       throw new UserError(`${caller}: expected a bouncer; is an await missing before createBouncer?`);
     this.settings = gateSettingsOf(caller, options);
-    this.logger = loggerOf(bouncer);
+    ({ logger: this.logger, ranking: this.ranking } = surroundingsOf(bouncer));
     const { ban, captcha } = this.settings;
     const pages = new Pages();
     this.banPage = pages.ban(ban.template_path)(ban.contact_us_url);
@@ -76,7 +81,7 @@ export class Gate {
   }
 
   /** Undefined if the request is for the application. */
-  async replyTo(request: IncomingMessage): Promise<Reply | undefined> {
+  async replyTo(request: IncomingMessage, response?: ServerResponse): Promise<Reply | undefined> {
     const { trusted_proxies: proxies } = this.settings;
     if (!proxies && request.headers['x-forwarded-for']) this.hint(PROXY_HINT);
     const address = clientAddress(request, { trusted_proxies: proxies ?? [] });
@@ -85,18 +90,55 @@ export class Gate {
     const verdict = await this.bouncer.check(formatAddress(address));
     verdicts.set(request, verdict);
     if (verdict.remediation === 'ban') return refusal(request, () => this.banPage);
-    if (verdict.remediation !== 'captcha' || !this.captcha) return undefined;
-    if (cluster.isWorker && !this.captcha.settings.signing_key) this.hint(KEY_HINT);
-    const outcome = await this.captcha.check(await this.visitOf(request, address));
-    if (outcome.state === 'passed') {
-      verdicts.set(request, { ...verdict, remediation: 'allow' });
-      return undefined;
+    const { firewall } = this.bouncer;
+    const inspects = firewall && verdict.origin !== ALLOWLIST_ORIGIN;
+    if (inspects) discardUnreadBody(request, response);
+    if (verdict.remediation === 'captcha' && this.captcha) {
+      const challenge = await this.challenge(this.captcha, request, address);
+      if (challenge) return challenge;
+      verdicts.set(request, { ...verdict, remediation: ALLOW });
     }
+    return inspects ? this.inspect(firewall, request, address) : undefined;
+  }
+
+  private async inspect(
+    firewall: Firewall,
+    request: IncomingMessage,
+    address: Address,
+  ): Promise<Reply | undefined> {
+    const described = await inspectedRequest(request, formatAddress(address), firewall.maxBodyBytes);
+    // Or an exploit would only have to be sent slowly.
+    if (!described)
+      return replyOf(
+        408,
+        'The request did not arrive in time\n',
+        request.httpVersionMajor < 2 ? { connection: 'close' } : {},
+      );
+    const { remediation, origin, status } = await firewall.inspect(described);
+    const { captcha } = this;
+    const earlier = verdicts.get(request) as Verdict;
+    const isRaised = this.ranking.raises(remediation, earlier.remediation);
+    // The answer to a challenge need not match the rule that led to the challenge.
+    const challenges = isRaised
+      ? remediation === 'captcha'
+      : captcha?.isAnswer(await this.visitOf(request, address));
+    if (challenges && captcha) return this.challenge(captcha, request, address);
+    if (isRaised || earlier.origin === CLEAN) verdicts.set(request, { ...earlier, remediation, origin });
+    return remediation === 'ban' ? { ...refusal(request, () => this.banPage), status } : undefined;
+  }
+
+  /** Undefined if the client has solved one before. */
+  private async challenge(
+    captcha: Captcha,
+    request: IncomingMessage,
+    address: Address,
+  ): Promise<Reply | undefined> {
+    if (cluster.isWorker && !captcha.settings.signing_key) this.hint(KEY_HINT);
+    const outcome = await captcha.check(await this.visitOf(request, address));
+    if (outcome.state === 'passed') return undefined;
     const cookie: Record<string, string> = outcome.cookie ? { 'set-cookie': outcome.cookie } : {};
     if (outcome.state === 'pending') return refusal(request, () => this.captchaPage(outcome.widget), cookie);
-    // Express takes the path that a middleware is mounted at out of `url`.
-    const { originalUrl = request.url ?? '' } = request as { originalUrl?: string };
-    return replyOf(303, '', { location: returnPath(originalUrl), ...cookie });
+    return replyOf(303, '', { location: returnPath(urlOf(request)), ...cookie });
   }
 
   private async visitOf(request: IncomingMessage, address: Address): Promise<Visit> {

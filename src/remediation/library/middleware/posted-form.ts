@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { within } from '../../../time/deadline.js';
+import { isBodyTaken, peekedBody } from './peeked-body.js';
 
 /** Several times the longest answer of a provider. */
 export const MAX_FORM_BYTES = 32 * 1024;
@@ -12,29 +12,9 @@ export async function postedForm(request: IncomingMessage): Promise<URLSearchPar
   const length = Number(headers['content-length']);
   const isForm = method === 'POST' && FORM_TYPE.test(headers['content-type'] ?? '');
   if (!isForm || !(length > 0 && length <= MAX_FORM_BYTES)) return undefined;
-  if (!request.readableDidRead) return new URLSearchParams((await peek(request, length))?.toString());
+  if (!isBodyTaken(request))
+    return new URLSearchParams((await peekedBody(request, length, FORM_MILLIS))?.toString());
   // A body parser came first.
   if (typeof body === 'string' || Buffer.isBuffer(body)) return new URLSearchParams(body.toString());
   return new URLSearchParams(Object.entries(body ?? {}).filter(([, value]) => typeof value === 'string'));
-}
-
-async function peek(request: IncomingMessage, length: number): Promise<Buffer | string | undefined> {
-  let arrive: (body?: Buffer | string) => void;
-  const arrival = new Promise<Buffer | string | undefined>((resolve) => {
-    arrive = resolve;
-  });
-  const giveUp = (): void => arrive();
-  function look(): void {
-    const body = request.read(length);
-    if (body === null) return;
-    // At once, or the stream would announce its end before the application listens.
-    request.off('readable', look).unshift(body);
-    arrive(body);
-  }
-  request.on('readable', look).on('close', giveUp);
-  try {
-    return await within(FORM_MILLIS, arrival, () => undefined);
-  } finally {
-    request.off('readable', look).off('close', giveUp);
-  }
 }
