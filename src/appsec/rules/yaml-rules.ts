@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import type { Place } from '../../yaml/place.js';
 import { flag, ignored, list, oneOf, section, text } from '../../yaml/schema.js';
 import { bytesOf } from '../byte-strings.js';
 import { type Condition, compileCondition, known } from './condition.js';
