@@ -1,4 +1,4 @@
-// Only the names that can spell a scheme or the punctuation of a call.
+// Only the names that can spell a scheme, a quote or the punctuation of a call.
 const NAMED = new Map([
   ['Tab', '\t'],
   ['NewLine', '\n'],
@@ -9,6 +9,9 @@ const NAMED = new Map([
   ['rpar', ')'],
   ['grave', '`'],
   ['DiacriticalGrave', '`'],
+  ['apos', "'"],
+  ['quot', '"'],
+  ['semi', ';'],
   ['equals', '='],
   ['percnt', '%'],
 ]);

@@ -10,6 +10,9 @@ export type HtmlToken =
       tag: string | undefined;
     };
 
+/** Internet Explorer takes a backtick for one too. */
+export const QUOTES: readonly string[] = ['"', "'", '`'];
+
 const LETTER = /[a-z]/i;
 const NOT_SPACE = /[^\t\n\f\r ]/g;
 const SEPARATOR = /[\t\n\f\r /]/;
@@ -35,7 +38,7 @@ export function* htmlTokens(text: string): Generator<HtmlToken> {
     // Where two readings meet, the more dangerous tag must survive.
     due.set(from, rival !== undefined && LOADING_ELEMENTS.has(rival) ? rival : (tag ?? rival));
   };
-  for (const from of [0, unquotedEnd(0), text.indexOf("'") + 1, text.indexOf('"') + 1]) expect(from);
+  for (const from of [0, unquotedEnd(0), ...QUOTES.map((quote) => text.indexOf(quote) + 1)]) expect(from);
 
   for (let at = 0; at < text.length; at++) {
     if (text[at] === '<') {

@@ -4,7 +4,7 @@ const EFFECT = /[(`=]/;
 const OPAQUE = /['"`/\\]|<!--|-->|#!/;
 const PIECE = /[\w$]+|[^\w$ ]/g;
 const WORD = /^[\w$]/;
-const KEYWORDS = new Set(
+export const KEYWORDS: ReadonlySet<string> = new Set(
   `async await break case class const continue delete do else extends function get in instanceof let new of
   return set static throw typeof using var void yield`.split(/\s+/),
 );

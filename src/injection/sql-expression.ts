@@ -1,6 +1,6 @@
 import type { Evidence } from './sql-evidence.js';
 import type { Token } from './sql-tokens.js';
-import { BUILT_INS, COMPARISONS, PROBES } from './sql-vocabulary.js';
+import { BRANCHES, BUILT_INS, COMPARISONS, PROBES } from './sql-vocabulary.js';
 
 export interface Operand {
   kind: 'name' | 'number' | 'string' | 'constant' | 'computed';
@@ -68,6 +68,7 @@ export class Expression {
     if (readsAsEnglish) return;
     if (isLiteral(left) ? isLiteral(right) : left.kind === 'name' && left.text === right.text) {
       this.evidence.add('constantComparison');
+      if (BRANCHES.has(this.brackets.at(-1)?.callee ?? '')) this.evidence.add('constantBranch');
     }
     if (!this.evidence.has('connective')) return;
     this.evidence.add('addedComparison');

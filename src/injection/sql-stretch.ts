@@ -15,7 +15,7 @@ export class Stretch {
   private clause: 'columns' | 'tables' | undefined;
   private aliased = false;
 
-  /** `closed` is the query's own string, if the value has just ended it. */
+  /** `closed` is the query's own string or quoted name, if the value has just ended it. */
   constructor(
     private readonly cursor: Cursor,
     entry: Entry,
@@ -23,6 +23,7 @@ export class Stretch {
   ) {
     this.evidence = new Evidence(entry);
     this.expression = new Expression(this.evidence, closed);
+    if (closed?.kind === 'name') [this.clause, this.aliased] = ['columns', true];
   }
 
   /** Stops as soon as there is proof, so that nothing appended can undo it. */
@@ -141,6 +142,10 @@ export class Stretch {
         return this.expect(this.clause === 'columns' ? 'column' : undefined);
       case '::':
         evidence.add('cast');
+        return 'operand';
+      case 'values':
+        if (!evidence.has('closesOuterBracket') || cursor.peek().text !== '(') break;
+        evidence.add('ownValues');
         return 'operand';
       case 'limit':
         return this.expect('limit');

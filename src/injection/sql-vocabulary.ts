@@ -19,6 +19,9 @@ export const SUFFIXES = setOf('asc desc end isnull notnull');
 /** Never a column's name. */
 export const RESERVED = setOf('and or xor where having union from as then else when on into between');
 
+/** Functions that choose by a condition: how a sort key is made to give an answer. */
+export const BRANCHES = setOf('if iif');
+
 export const BUILT_INS = setOf(
   `ascii bin cast char char_length chr coalesce concat concat_ws conv convert count current_database
   current_user database datalength db_name decode elt exists exp floor group_concat hex host_name ifnull iif

@@ -8,13 +8,14 @@ import { type Token, tokenise } from './sql-tokens.js';
 
 // Without one of these a value is a single name, number, path or list.
 const SYNTAX = /[^\w.,:/+\xa1-\uffff-]/;
+const QUOTES = ["'", '"', '`'];
 const BEFORE_QUOTATION = /^[\s([{,:=]?$/;
 
 /** Whether a URL-decoded value would change a query that it was pasted into, bare or between quotes. */
 export function isSqlInjection(text: string): boolean {
   if (!SYNTAX.test(text)) return false;
   return dialectsFor(text).some(
-    (dialect) => injectsBare(text, dialect) || breaksOut(text, "'", dialect) || breaksOut(text, '"', dialect),
+    (dialect) => injectsBare(text, dialect) || QUOTES.some((quote) => breaksOut(text, quote, dialect)),
   );
 }
 
@@ -26,11 +27,13 @@ function injectsBare(text: string, dialect: Dialect): boolean {
 
 function breaksOut(text: string, quote: string, dialect: Dialect): boolean {
   if (!text.includes(quote)) return false;
-  const end = quotedEnd(text, 0, quote, dialect.backslashEscapes);
+  // Backticks hold the name of a column or a table, in which a backslash is nothing special.
+  const isName = quote === '`';
+  const end = quotedEnd(text, 0, quote, dialect.backslashEscapes && !isName);
   if (end === UNCLOSED) return false;
   const opensQuotation =
     BEFORE_QUOTATION.test(text.charAt(end - 2)) && text[end] !== ' ' && text.includes(quote, end);
-  const closed: Operand = { kind: 'string', text: text.slice(0, end - 1) };
+  const closed: Operand = { kind: isName ? 'name' : 'string', text: text.slice(0, end - 1) };
   return convicts(tokenise(text, end, dialect), opensQuotation ? 'quotation' : 'breakout', closed);
 }
 

@@ -1,6 +1,7 @@
 import { ACTIVE_ELEMENTS, LOADING_ELEMENTS } from './html-elements.js';
 import { decodeReferences } from './html-references.js';
-import { type HtmlToken, htmlTokens } from './html-tokens.js';
+import { type HtmlToken, htmlTokens, QUOTES } from './html-tokens.js';
+import { breaksOutOfScript } from './script-breakouts.js';
 import { looksLikeScript } from './script-syntax.js';
 import { hasActiveScheme, isScriptUrl } from './script-urls.js';
 
@@ -9,11 +10,14 @@ const HANDLER = /^on(?!line$|board|going|ion|eself|set$|shore|site|tario|tolog|w
 const ACTIVE_STYLE = /expression\s*\(|(?:java|vb)script:|-moz-binding|behavior\s*:\s*url/i;
 const TAG_AFTER_QUOTE = /[\s/]*>\s*<\/?[a-z]/iy;
 
-/** Whether a URL-decoded value would run script in a page, as text, as an attribute's value or as a URL. */
+/** Whether a URL-decoded value would run script in a page, as text, an attribute's value, a URL or a string of a script. */
 export function isCrossSiteScripting(text: string): boolean {
   if (/[:&]/.test(text) && isScriptUrl(decodeReferences(text))) return true;
+  if (breaksOutOfScript(text)) return true;
+  // In a handler such as onclick, references are resolved before the script is read.
+  if (text.includes('&') && breaksOutOfScript(decodeReferences(text))) return true;
   if (!/[<=]/.test(text)) return false;
-  if (escapesTag(text, '"') || escapesTag(text, "'")) return true;
+  if (QUOTES.some((quote) => escapesTag(text, quote))) return true;
   for (const token of htmlTokens(text)) if (isActive(token)) return true;
   return false;
 }
