@@ -78,6 +78,24 @@ start_api() {
   for port in "${ports[@]}"; do eventually prints 200 status_for "$port" 203.0.113.9; done
 }
 
+@test "Express and Fastify have the daemon's firewall inspect their requests" {
+  install_app
+  read -r appsec express fastify < <(free_ports 3)
+  mkdir appsec-configs appsec-rules
+  echo '{name: own/all, default_remediation: ban, inband_rules: [own/word]}' >appsec-configs/all.yaml
+  echo '{name: own/word, rules: [{zones: [ARGS, RAW_BODY], match: {type: contains, value: sesame}}]}' >appsec-rules/word.yaml
+  echo "{source: appsec, listen_addr: '127.0.0.1:$appsec', appsec_config: own/all, labels: {type: appsec}}" >acquis.yaml
+  start_weir
+  options=$(printf '{"api_url": "%s", "api_key": "%s", "appsec_url": "http://127.0.0.1:%s", "appsec_timeout": "30s"}' \
+    "$API" "$(weir bouncers add app -o raw)" "$appsec")
+  start app node --no-addons app/app.mjs "$express" "$fastify" "$options"
+  for port in "$express" "$fastify"; do
+    eventually prints clean_appsec curl -s "http://127.0.0.1:$port/?open=please"
+    prints Forbidden curl -s -H 'Accept: text/plain' "http://127.0.0.1:$port/?open=sesame"
+    prints Forbidden curl -s -H 'Accept: text/plain' "http://127.0.0.1:$port/" -d open=sesame
+  done
+}
+
 @test "it takes decisions from CrowdSec, as a stream and live" {
   install_app
   require_peer

@@ -8,7 +8,7 @@ import type { Request } from './request.js';
 import type { Treatment, Treatments } from './treatments.js';
 
 /** A URL and headers beyond this leave a body too little of HAProxy's buffer for its start to mean much. */
-export const MAX_HEAD_BYTES_OF_CUT_REQUEST = 32 * 1024;
+const MAX_HEAD_BYTES_OF_CUT_REQUEST = 32 * 1024;
 
 type Finding = Pick<Verdict, 'action' | 'httpStatus'>;
 type Soon<T> = T | Promise<T>;
