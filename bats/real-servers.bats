@@ -121,7 +121,8 @@ CONF
   grep -q '^::ffff:203.0.113.1 ' access.log
   grep -qxF "$FORGED_LINE" error.log
   replay nginx access.log
-  prints "$(site_bans http-generic-bf)" bans
+  # nginx logs the whole of the forged request line, whose traversal counts against its sender.
+  prints "$(site_bans http-generic-bf)"$'\n203.0.113.7 weir/http-path-traversal-probing' bans
   prints 0 unparsed
   replay nginx error.log
   prints "$(echo 2001:db8:1:2::{1,2,3} 203.0.113.{1,2,200,3})" sources

@@ -150,6 +150,7 @@ sources() { find root/etc/weir/acquis.d -type f -printf '%f\n' | sort | xargs; }
   prints 503 status_of 203.0.113.10
   run -0 on weir setup --yes --no-nftables --no-service
   [[ $output == *'Nothing needs to change.'*'Next: weir doctor' && $output != *spoe* ]]
+  touch root/var/log/haproxy.log
   run -0 on weir doctor
   [[ $output == *'HAProxy asks Weir'* ]]
 }
