@@ -1,11 +1,14 @@
 import { isAscii } from '../expr/runtime/bytes.js';
-import { lower } from '../expr/runtime/go-strings.js';
 
 // A request need not be valid UTF-8, so rules see it as strings with one character for each byte.
 
 const SPACE = 0x20;
 const PERCENT = 0x25;
 const PLUS = 0x2b;
+const SMALL_I = 0x69;
+const DOTTED_I = 0xc4b0;
+const SIGMA = 0xcea3;
+const SMALL_SIGMA = 0xcf83;
 
 export function bytesOf(text: string): string {
   return isAscii(text) ? text : Buffer.from(text).toString('latin1');
@@ -16,7 +19,26 @@ export function textOf(bytes: string): string {
 }
 
 export function lowerBytes(bytes: string): string {
-  return isAscii(bytes) ? bytes.toLowerCase() : bytesOf(lower(textOf(bytes)));
+  return isAscii(bytes)
+    ? bytes.toLowerCase()
+    : bytesOf(withOddCapitalsLowered(bytes).toString().toLowerCase());
+}
+
+/** Go lowers each character to one, whatever stands around it. JavaScript does too, but for İ and Σ. */
+function withOddCapitalsLowered(bytes: string): Buffer {
+  const buffer = Buffer.from(bytes, 'latin1');
+  let length = 0;
+  for (let at = 0; at < buffer.length; at++) {
+    const pair = (buffer[at] as number) * 0x100 + (buffer[at + 1] ?? 0);
+    if (pair === DOTTED_I) {
+      buffer[length++] = SMALL_I;
+      at++;
+    } else if (pair === SIGMA) {
+      length = buffer.writeUInt16BE(SMALL_SIGMA, length);
+      at++;
+    } else buffer[length++] = buffer[at] as number;
+  }
+  return buffer.subarray(0, length);
 }
 
 /** A bad escape stays as it is. */
@@ -24,8 +46,12 @@ export function percentDecoded(bytes: string): string {
   return bytes.includes('%') ? urlDecoded(bytes, PLUS) : bytes;
 }
 
+export function hasUrlEscapes(bytes: string): boolean {
+  return bytes.includes('%') || bytes.includes('+');
+}
+
 export function formDecoded(bytes: string): string {
-  return bytes.includes('%') || bytes.includes('+') ? urlDecoded(bytes, SPACE) : bytes;
+  return hasUrlEscapes(bytes) ? urlDecoded(bytes, SPACE) : bytes;
 }
 
 function urlDecoded(bytes: string, forPlus: number): string {

@@ -1,7 +1,7 @@
 import { type Field, FieldBudget, fieldOf, Overrun } from './fields.js';
 import { formFields } from './form.js';
 import { isValidJson, jsonFields } from './json.js';
-import { multipartParts, parametersOf } from './multipart.js';
+import { multipartParts, Parameters } from './multipart.js';
 import { readXml } from './xml.js';
 
 export const PROCESSORS = ['URLENCODED', 'MULTIPART', 'JSON', 'XML', 'RAW'] as const;
@@ -70,8 +70,10 @@ export class Body {
 
   private readParts(): void {
     const { bytes, budget } = this;
-    const parameters = this.contentTypes.map((type) => type.replace(MEDIA_TYPE, ';')).join('');
-    const boundaries = few(parametersOf(parameters, 'boundary').filter(Boolean), 'boundaries');
+    const parameters = new Parameters(
+      this.contentTypes.map((type) => type.replace(MEDIA_TYPE, ';')).join(''),
+    );
+    const boundaries = few(parameters.all('boundary').filter(Boolean), 'boundaries');
     for (const boundary of boundaries) {
       for (const { headers, names, fileNames, isFile, content } of multipartParts(bytes, boundary, budget)) {
         this.partBytes += content.length;

@@ -17,25 +17,34 @@ export interface Part {
   content: string;
 }
 
-/** The values of a parameter in a header such as Content-Disposition, in either spelling: `name` and `name*`. */
-export function parametersOf(header: string, wanted: string): string[] {
-  const extended = plainParametersOf(header, `${wanted}*`).map((value) =>
-    percentDecoded(value.replace(/^[\w-]*'[\w-]*'/, '')),
-  );
-  return [...new Set([...plainParametersOf(header, wanted), ...extended])];
-}
+/** The parameters of a header such as Content-Disposition. */
+export class Parameters {
+  /** By the name in lower case. */
+  private readonly values = new Map<string, Set<string>>();
 
-function plainParametersOf(header: string, wanted: string): string[] {
-  const values: string[] = [];
-  if (!header.toLowerCase().includes(wanted)) return values;
-  for (const [, name = '', quoted, bare = ''] of header.matchAll(PARAMETER)) {
-    if (name.toLowerCase() !== wanted) continue;
-    const value = quoted?.replace(/\\(["\\])/g, '$1') ?? trimmed(bare);
-    values.push(value);
-    // PHP takes single quotes too.
-    if (quoted === undefined && /^'.*'$/s.test(value)) values.push(value.slice(1, -1));
+  constructor(header: string) {
+    for (const [, written = '', quoted, bare = ''] of header.matchAll(PARAMETER)) {
+      const name = written.toLowerCase();
+      const value = quoted?.replace(/\\(["\\])/g, '$1') ?? trimmed(bare);
+      const values = this.values.get(name) ?? new Set();
+      this.values.set(name, values.add(value));
+      // PHP takes single quotes too.
+      if (quoted === undefined && value.startsWith("'") && value.endsWith("'"))
+        values.add(value.slice(1, -1));
+    }
   }
-  return values;
+
+  plain(name: string): string[] {
+    return [...(this.values.get(name) ?? [])];
+  }
+
+  /** In either spelling: `name` and `name*`. */
+  all(name: string): string[] {
+    const extended = this.plain(`${name}*`).map((value) =>
+      percentDecoded(value.replace(/^[\w-]*'[\w-]*'/, '')),
+    );
+    return [...new Set([...this.plain(name), ...extended])];
+  }
 }
 
 const PARAMETER = /;[ \t]*([\w*-]+)[ \t]*=[ \t]*(?:"((?:[^"\\]|\\.)*)"?|([^;]*))/g;
@@ -86,12 +95,13 @@ function partOf(section: string, budget: FieldBudget): Part | undefined {
     .map((line) => halvesOf(line, ':'))
     .flatMap(([name, value]) => (trimmed(name).toLowerCase() === 'content-disposition' ? `;${value}` : []))
     .join('');
-  const [name = '', ...otherNames] = parametersOf(disposition, 'name');
-  const plainFileNames = plainParametersOf(disposition, 'filename');
+  const parameters = new Parameters(disposition);
+  const [name = '', ...otherNames] = parameters.all('name');
+  const plainFileNames = parameters.plain('filename');
   return {
     headers: lines.map((line) => budget.field(name, line)),
     names: [name, ...otherNames],
-    fileNames: parametersOf(disposition, 'filename').filter(Boolean),
+    fileNames: parameters.all('filename').filter(Boolean),
     isFile: plainFileNames.length > 0 && !plainFileNames.includes(''),
     content,
   };

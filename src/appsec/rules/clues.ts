@@ -44,9 +44,11 @@ function soughtFor({ key }: Selector, spec: ConditionSpec, isNames = false): Omi
   if (key !== undefined) {
     const source = patternOfKey(key);
     const texts = source === undefined ? [asciiPart(lowerBytes(bytesOf(key)))] : textsOfPattern(source);
-    return { part: 'name', transforms: ['lowercase'], texts };
+    return { part: 'name', transforms: [], texts };
   }
-  const { transforms } = spec;
+  // The search ignores case, so a last change of case can be left out.
+  const last = spec.transforms.findLastIndex((name) => name !== 'lowercase' && name !== 'uppercase');
+  const transforms = spec.transforms.slice(0, last + 1);
   // Rules see a header's name in another case than it was sent in, and that matters to such as base64.
   if (isNames && !transforms.every(isMild)) return { part: 'name', transforms: [], texts: ANYTHING };
   return { part: isNames ? 'name' : 'value', transforms, texts: textsOfTest(spec) };

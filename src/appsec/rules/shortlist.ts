@@ -1,11 +1,11 @@
 import { LiteralSearch } from '../../regex/literal-search.js';
-import { textOf } from '../byte-strings.js';
+import { hasUrlEscapes, textOf } from '../byte-strings.js';
 import { Overrun } from '../request/fields.js';
 import type { ParsedRequest } from '../request/request.js';
 import { type Clue, cluesOf, selectivityOfClues, type TextClue } from './clues.js';
 import type { Condition } from './condition.js';
 import type { Rule } from './rule.js';
-import { chainOf, isMild, isPlain, TRANSFORMS, type Transform } from './transforms.js';
+import { chainOf, isMild, TRANSFORMS, type Transform } from './transforms.js';
 import type { HeadReader } from './variables.js';
 
 export interface Candidate {
@@ -32,7 +32,7 @@ export class Shortlist {
       const candidate = { rule, position, conditions: best ? [best.condition, ...others] : others };
       this.all.push(candidate);
       if (!best) this.always.push(candidate);
-      if (best?.clues.includes('hasBody')) this.withBody.push(candidate);
+      if (!best || best.clues.includes('hasBody')) this.withBody.push(candidate);
       for (const clue of best?.clues ?? []) if (clue !== 'hasBody') leads.push({ ...clue, candidate });
     }
     for (const head of new Set(leads.map((lead) => lead.head))) {
@@ -45,14 +45,14 @@ export class Shortlist {
 
   /** In the order of the rules. It may name too many, and never too few. */
   for(request: ParsedRequest): readonly Candidate[] {
-    const found = request.sent.body.length > 0 ? this.always.concat(this.withBody) : this.always.slice();
+    const found = (request.sent.body.length > 0 ? this.withBody : this.always).slice();
     try {
       for (const lookout of this.lookouts) lookout.collect(request, found);
     } catch (error) {
       if (error instanceof Overrun) return this.all;
       throw error;
     }
-    return inOrder(found);
+    return found;
   }
 }
 
@@ -65,11 +65,13 @@ function bestClues({ conditions }: Rule): { condition: Condition; clues: Clue[] 
     .sort((a, b) => selectivityOfClues(b.clues) - selectivityOfClues(a.clues))[0];
 }
 
-function inOrder(found: Candidate[]): Candidate[] {
-  const isOrdered = found.every(
-    ({ position }, i) => i === 0 || (found[i - 1] as Candidate).position < position,
-  );
-  return isOrdered ? found : [...new Set(found)].sort((a, b) => a.position - b.position);
+/** Keeps `found` in order, and without repeats. */
+function insert(candidate: Candidate, found: Candidate[]): void {
+  if (found.includes(candidate)) return;
+  let at = found.length;
+  for (; at > 0 && (found[at - 1] as Candidate).position > candidate.position; at--)
+    found[at] = found[at - 1] as Candidate;
+  found[at] = candidate;
 }
 
 /** Watches the names or the values of one part of the head. */
@@ -78,7 +80,7 @@ class Lookout {
   /** By the index of the text. */
   private readonly candidates: Candidate[];
   private readonly transforms: Transform[];
-  /** A plain value needs only these: what the others make of it, the search finds in the value itself. */
+  /** A value without URL escapes needs only these: what the others make of it is found in the value itself. */
   private readonly harshTransforms: Transform[];
 
   constructor(
@@ -91,25 +93,23 @@ class Lookout {
     const chains = [...new Map(leads.map(({ transforms }) => [transforms.join(), transforms])).values()];
     const compile = (names: string[]): Transform =>
       chainOf(names.map((name) => TRANSFORMS.get(name) as Transform));
-    this.transforms = chains.map(compile);
+    this.transforms = chains.filter((names) => names.length > 0).map(compile);
     this.harshTransforms = chains.filter((names) => !names.every(isMild)).map(compile);
   }
 
   collect(request: ParsedRequest, found: Candidate[]): void {
     for (const field of this.head(request)) {
       const bytes = this.part === 'name' ? field.name : field.value;
-      const plain = isPlain(bytes);
-      if (plain) this.collectIn(bytes, found);
-      let searched = plain ? bytes : undefined;
-      for (const transform of plain ? this.harshTransforms : this.transforms) {
+      this.collectIn(bytes, found);
+      if (this.transforms.length === 0) continue;
+      for (const transform of hasUrlEscapes(bytes) ? this.transforms : this.harshTransforms) {
         const transformed = transform(bytes);
-        if (transformed !== searched) this.collectIn(textOf(transformed), found);
-        searched = transformed;
+        if (transformed !== bytes) this.collectIn(transformed, found);
       }
     }
   }
 
-  private collectIn(text: string, found: Candidate[]): void {
-    for (const index of this.search.find(text)) found.push(this.candidates[index] as Candidate);
+  private collectIn(bytes: string, found: Candidate[]): void {
+    for (const index of this.search.find(textOf(bytes))) insert(this.candidates[index] as Candidate, found);
   }
 }

@@ -75,13 +75,9 @@ const MILD_TRANSFORMS = new Set(
   'lowercase uppercase urldecode urldecodeuni trim trimleft trimright'.split(' '),
 );
 
-/** Of a plain value, a mild transform gives a part, changed in nothing but case. */
+/** Of a value without URL escapes, a mild transform gives a part, changed in nothing but case. */
 export function isMild(name: string): boolean {
   return MILD_TRANSFORMS.has(name);
-}
-
-export function isPlain(bytes: string): boolean {
-  return !/[%+\x80-\xff]/.test(bytes);
 }
 
 /** By their names in SecLang, in lower case. */

@@ -119,7 +119,7 @@ describe('variables', () => {
 
 describe('transforms', () => {
   test.each([
-    ['lowercase', 'AÉİ', 'aéi'],
+    ['lowercase', 'AÉİΣ', 'aéiσ'],
     ['uppercase', 'aéß', 'AÉß'],
     ['urldecode', '%41+%zz%u0041%4', 'A %zz%u0041%4'],
     ['b64decode', 'YW\r\nJjZA', 'abcd'],
