@@ -15,6 +15,7 @@ const BEFORE_QUOTATION = /[\s([{,:=]/;
 
 /** What a run of valid JavaScript does. */
 interface Reading {
+  opensCall: boolean;
   calls: boolean;
   reachesSink: boolean;
   /** Whether it deals with the page's closing quote, without which the script does not parse. */
@@ -51,7 +52,7 @@ function runsInTemplate(text: string): boolean {
 
 /** Reads up to the first syntax error. `closer` is what the page, or the template, ends the code with. */
 function read(tokens: ScriptTokens, closer: string): Reading {
-  const reading: Reading = { calls: false, reachesSink: false, isMended: false };
+  const reading: Reading = { opensCall: false, calls: false, reachesSink: false, isMended: false };
   let last: ScriptToken = { kind: 'literal', text: '', gap: 'none' };
   let isOperandDue = closer === '}';
   let braces = 0;
@@ -67,6 +68,7 @@ function read(tokens: ScriptTokens, closer: string): Reading {
     const next = dueAfter(token, last, isOperandDue);
     if (next === 'error') return reading;
     if (!isOperandDue) noteEffect(token, last, reading);
+    if (text === ')') reading.calls ||= reading.opensCall;
     isOperandDue = next === 'operand';
     last = token;
   }
@@ -103,6 +105,8 @@ function noteEffect({ kind, text, gap }: ScriptToken, last: ScriptToken, reading
   if ((text !== '(' && kind !== 'template') || !isCallable(last)) return;
   const isSink = CALLED_SINKS.has(last.text);
   // Prose puts a space before a bracket, as in "print (colour)".
-  reading.calls ||= isSink || gap === 'none';
+  if (text === '(') reading.opensCall ||= isSink || gap === 'none';
+  // In Markdown, what lies between two spans of code reads as a template with a tag.
+  else reading.calls ||= isSink;
   reading.reachesSink ||= isSink && gap === 'none';
 }
