@@ -9,7 +9,8 @@ const HEADER = /^[\w!#$%&'*+.^`|~-]+:/;
 
 /** A request as it is sent, or as it is written in an editor: with any line ends, and with no need for a length. */
 export function parseRequestFile(content: Buffer, name: string, remoteAddress: string): HttpRequest {
-  const bytes = bytesIn(content);
+  const saved = bytesIn(content);
+  const bytes = saved.includes('\n') ? saved : saved.replaceAll('\r', '\n');
   let at = 0;
   let number = 0;
   const nextLine = (): string | undefined => {

@@ -46,7 +46,7 @@ describe('a config', () => {
 
   it('sets the actions and the statuses', async () => {
     const { send } = await firewallRig(
-      'default_remediation: captcha\nblocked_http_code: 418\nuser_blocked_http_code: 429\npassed_http_code: 202\nuser_passed_http_code: 204',
+      'default_remediation: Captcha\nblocked_http_code: 418\nuser_blocked_http_code: 429\npassed_http_code: 202\nuser_passed_http_code: 204',
     );
     expect(send('/apple').inband.verdict).toEqual({ action: 'captcha', httpStatus: 429, bouncerStatus: 418 });
     expect(send('/').inband.verdict).toEqual({ action: 'allow', httpStatus: 204, bouncerStatus: 202 });

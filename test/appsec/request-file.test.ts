@@ -8,6 +8,7 @@ describe('a request file', () => {
   it.each([
     ['clean', CLEAN],
     ['CRLF', CLEAN.replaceAll('\n', '\r\n')],
+    ['CR', CLEAN.replaceAll('\n', '\r')],
     ['BOM', `\ufeff${CLEAN}`],
     ['UTF-16', Buffer.from(`\ufeff${CLEAN}`, 'utf16le')],
     ['blank lines', `\n\n${CLEAN}\n\n`],

@@ -16,6 +16,10 @@ import { ALLOW } from '../inspector.js';
 export const STATUS_RANGE = [200, 599] as const;
 
 const status = wholeNumber(...STATUS_RANGE);
+/** Any name will do, but a bouncer would not know `Ban` for a ban. */
+const action = filledText.transform((name) =>
+  /^(?:allow|ban|captcha)$/i.test(name) ? name.toLowerCase() : name,
+);
 const hookSchema = section({
   filter: text.default(''),
   apply: list(text),
@@ -41,8 +45,8 @@ export const configSchema = section({
   data: dataSchema,
   inband_rules: list(filledText),
   outofband_rules: list(filledText),
-  default_remediation: filledText.default('ban'),
-  default_pass_action: filledText.default(ALLOW),
+  default_remediation: action.default('ban'),
+  default_pass_action: action.default(ALLOW),
   blocked_http_code: status.default(403),
   passed_http_code: status.default(200),
   user_blocked_http_code: status.default(403),

@@ -1,5 +1,5 @@
 import { Library } from '../../appsec/config/library.js';
-import { loadPolicy, type Policy } from '../../appsec/config/policy.js';
+import { isIdle, loadPolicy, type Policy } from '../../appsec/config/policy.js';
 import type { Paths } from '../../config/config.js';
 import { Environment } from '../../rules/environment.js';
 import type { Logger } from '../../text/logger.js';
@@ -35,7 +35,10 @@ export async function loadPolicies(
     const place = Place.named(written);
     try {
       if (policies.has(name)) place.fail(`another appsec source has the name "${name}"`);
-      policies.set(name, await loadPolicy(configs, place, { library, environment, onError }));
+      const policy = await loadPolicy(configs, place, { library, environment, onError });
+      if (isIdle(policy.inband) && isIdle(policy.outofband))
+        logger.warn(`${place}: this config has no rules, so every request passes`);
+      policies.set(name, policy);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       onError(error);
