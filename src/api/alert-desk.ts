@@ -53,8 +53,7 @@ export class AlertDesk {
         sources.clear();
       }
       sources.add(alert.source.value);
-      const { decisions } = (await this.profiles?.rule(alert)) ?? alert;
-      decided.push({ ...alert, decisions });
+      decided.push({ ...alert, ...(await this.profiles?.rule(alert)) });
     }
     return [...ids, ...(await this.store.alerts.add(decided))].filter((id) => id !== undefined);
   }

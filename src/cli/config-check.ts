@@ -2,6 +2,7 @@ import { Certificates, tlsOptionsOf } from '../api/access/certificates.js';
 import { remoteApiOf } from '../config/credentials.js';
 import { describeSetup, loadWholeSetup } from '../engine/agent/setup.js';
 import { checkAgentSettings } from '../engine/haproxy-service.js';
+import { notificationFaults } from '../engine/notifications/channel-check.js';
 import { scriptFaults } from '../engine/scripts/script-service.js';
 import { counted } from '../text/terminal.js';
 import type { Invocation } from './invocation.js';
@@ -22,7 +23,11 @@ export async function checkConfig(invocation: Invocation): Promise<void> {
   }
   if (config.remediation?.enabled)
     await checkAgentSettings(config.remediation, { clock, logger }, (fault) => setup.faults.push(fault));
-  const faults = [...setup.faults.map(({ message }) => message), ...scriptFaults(config)];
+  const faults = [
+    ...setup.faults.map(({ message }) => message),
+    ...scriptFaults(config),
+    ...(await notificationFaults(config, { clock, logger })),
+  ];
   for (const fault of faults) logger.error(fault);
   if (faults.length > 0) invocation.fail(`the configuration has ${counted(faults.length, 'fault')}`);
   else logger.info(`the configuration is good: ${describeSetup(setup)}`);

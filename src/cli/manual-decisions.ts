@@ -11,6 +11,7 @@ import { counted } from '../text/terminal.js';
 import { UserError } from '../text/user-error.js';
 import { Duration } from '../time/duration.js';
 import { attempt } from '../yaml/documents.js';
+import { addresserFor } from './alert-profiles.js';
 import { writeInBatches } from './batches.js';
 import { nameOfInput } from './input.js';
 import type { Invocation } from './invocation.js';
@@ -99,7 +100,8 @@ export async function addDecision(invocation: Invocation, flags: AddFlags): Prom
     ip: decision.scope === 'Ip' ? decision.value : undefined,
   };
   const alert = bareAlert('cscli', reason, source, invocation.clock.now().toRfc3339(), [decision]);
-  if ((await ledger.add([alert], bypassAllowlist)) === 0)
+  const addressed = await addresserFor(invocation);
+  if ((await ledger.add([await addressed(alert)], bypassAllowlist)) === 0)
     throw new UserError(`the API did not take the decision: ${decision.value} is allowlisted there`);
   invocation.logger.info('Decision successfully added');
 }
@@ -132,10 +134,13 @@ export async function importDecisions(invocation: Invocation, flags: ImportFlags
   });
   await warnOfLockout(decisions, logger);
   const size = Math.min(flags.batch || IMPORT_BATCH, IMPORT_BATCH);
-  await writeInBatches(decisions, size, invocation.clock, (batch) => {
+  const addressed = await addresserFor(invocation);
+  await writeInBatches(decisions, size, invocation.clock, async (batch) => {
     const scenario = `import ${nameOfInput(flags.input)}: ${batch.length} IPs`;
     return ledger.add([
-      bareAlert('cscli', scenario, { scope: '', value: '' }, timeText(invocation.now), batch),
+      await addressed(
+        bareAlert('cscli', scenario, { scope: '', value: '' }, timeText(invocation.now), batch),
+      ),
     ]);
   });
   invocation.print.text(`Imported ${decisions.length} decisions`);

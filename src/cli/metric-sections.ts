@@ -107,6 +107,18 @@ export const SECTIONS: Section[] = [
     figures: { triggered: 'cs_appsec_rule_hits' },
   },
   {
+    type: 'notifications',
+    title: 'Notifications',
+    keys: { Channel: label('channel') },
+    figures: {
+      messages: 'cs_notification_messages_total',
+      alerts: 'cs_notification_alerts_total',
+      waiting: 'cs_notification_waiting',
+      failures: 'cs_notification_failures_total',
+      dropped: 'cs_notification_dropped_total',
+    },
+  },
+  {
     type: 'haproxy',
     title: 'Requests stopped at HAProxy',
     keys: { Origin: label('origin'), Remediation: label('remediation') },

@@ -33,6 +33,11 @@ const COMMANDS: [name: string, summary: string, load: Definition][] = [
   ],
   ['bouncers|bouncer', 'Manage the programs that enforce decisions', () => import('./commands/bouncers.js')],
   ['machines|machine', 'Manage the agents that post alerts', () => import('./commands/machines.js')],
+  [
+    'notifications|notification',
+    'List, inspect and test the channels that hear of alerts',
+    () => import('./commands/notifications.js'),
+  ],
   ['lapi', "Use another machine's API", () => import('./commands/lapi.js')],
   ['simulation', 'Let scenarios only pretend to ban', () => import('./commands/simulation.js')],
   ['metrics', "Show the daemon's counters", () => import('./commands/metrics.js')],

@@ -28,6 +28,8 @@ export interface Paths {
   acquisitionFile: string;
   acquisitionFolder: string;
   credentials: string;
+  notificationFolder: string;
+  pluginFolder: string;
 }
 
 /** Plain data, so that it can be sent to a thread. */
@@ -108,6 +110,8 @@ function resolvePaths(settings: Settings, configFile: string, place: Place): Pat
     context: orInConfigFolder(context, 'console/context.yaml'),
     acquisitionFile: orInConfigFolder(service.acquisition_path, 'acquis.yaml'),
     acquisitionFolder: orInConfigFolder(service.acquisition_dir, 'acquis.d'),
+    notificationFolder: orInConfigFolder(given.notification_dir, 'notifications'),
+    pluginFolder: orInConfigFolder(given.plugin_dir, 'plugins'),
     credentials: orInConfigFolder(api.client.credentials_path, 'local_api_credentials.yaml'),
   };
 }

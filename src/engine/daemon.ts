@@ -13,6 +13,8 @@ import type { HaproxyService } from './haproxy-service.js';
 import { keepHeapsTight, shrinkHeap } from './heap.js';
 import { Lifetime } from './lifetime.js';
 import { offerMetrics, reportMainMetrics } from './metrics-server.js';
+import { hasNotifications } from './notifications/channel-check.js';
+import type { NotificationThread } from './notifications/notification-thread.js';
 import { ScriptService, scriptFaults } from './scripts/script-service.js';
 import { type Service, type ServiceLog, warnOfFixedChanges } from './service.js';
 import type { StoreThread } from './store-thread.js';
@@ -39,7 +41,7 @@ function fixedSettingsOf({
 
 /**
  * Three threads: this one answers HAProxy, AppSec and the API from memory, one does the work of the store for it,
- * and one reads logs. Scripts are run by a process of their own.
+ * and one reads logs. Notifications, if there are any, have a fourth. Scripts are run by a process of their own.
  */
 export class Daemon implements Service {
   /** Rejects if a thread dies. */
@@ -57,6 +59,7 @@ export class Daemon implements Service {
   private haproxy: HaproxyService | undefined;
   private agent: AgentThread | undefined;
   private appsec: AppsecService | undefined;
+  private notifier: NotificationThread | undefined;
 
   constructor(
     private readonly loadConfig: () => Config,
@@ -110,6 +113,8 @@ export class Daemon implements Service {
       await this.appsec?.reports.flush();
       this.appsec?.reports.connect(undefined);
     });
+    for (const fault of await this.loadChannels(config)) logger.error(fault);
+    await this.notifier?.apply(config);
     if (prometheus.enabled)
       await this.offerMetrics(() => reportMainMetrics(metrics, isFull ? this.service?.store : undefined));
     keepHeapsTight();
@@ -147,6 +152,16 @@ export class Daemon implements Service {
     if (agent) this.appsec?.reports.connect((reports) => agent.takeReports(reports));
   }
 
+  /** Returns their faults. Their thread starts with the first profile that names one. */
+  private async loadChannels(config: Config): Promise<string[]> {
+    if (!this.notifier && this.service && hasNotifications(config)) {
+      const notifier = this.spawn<NotificationThread>('./notifications/notification-thread.js');
+      this.lifetime.defer(() => notifier.stop());
+      this.notifier = notifier;
+    }
+    return (await this.notifier?.load(config)) ?? [];
+  }
+
   private async startHaproxyAgent(): Promise<HaproxyService | undefined> {
     const { lifetime, logger } = this;
     const { remediation, paths, prometheus } = this.config;
@@ -182,6 +197,7 @@ export class Daemon implements Service {
         async () => (await this.haproxy?.reportMetrics()) ?? '',
         async () => (await this.agent?.reportMetrics()) ?? '',
         async () => (await this.appsec?.metrics.report()) ?? '',
+        async () => (await this.notifier?.reportMetrics()) ?? '',
         () => this.scripts.reportMetrics(),
       ],
       this.lifetime,
@@ -194,7 +210,11 @@ export class Daemon implements Service {
     try {
       const config = this.loadConfig();
       const firewalls = this.agent && (await this.prepareFirewalls(this.agent, config));
-      const faults = [...scriptFaults(config), ...(firewalls?.faults ?? []).map(({ message }) => message)];
+      const faults = [
+        ...scriptFaults(config),
+        ...(firewalls?.faults ?? []).map(({ message }) => message),
+        ...(await this.loadChannels(config)),
+      ];
       if (faults.length > 0) throw new UserError(faults.join('\n'));
       const apply = await this.service?.prepare(config);
       const applyToHaproxy = config.remediation && (await this.haproxy?.prepare(config.remediation));
@@ -203,6 +223,7 @@ export class Daemon implements Service {
       await firewalls?.apply();
       applyToHaproxy?.();
       await this.scripts.apply(config);
+      await this.notifier?.apply(config);
       this.config = config;
     } catch (error) {
       logger.error(`not reloaded, so the old configuration and rules stay:\n${describeError(error)}`);

@@ -41,6 +41,8 @@ export interface Alert {
   remediation: boolean;
   simulated: boolean;
   decisions: DecisionRequest[];
+  /** The channels that are to hear of it once it is stored. */
+  notifications?: string[];
   /** The agent that sent it, unless it was made here. */
   machine?: string;
   /** What it was stored as, if it comes from another database. */

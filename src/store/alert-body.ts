@@ -2,7 +2,7 @@ import type { Alert, AlertEvent, Pair } from '../model/alert.js';
 
 // An alert's `body` column. What a release has stored, later ones must read.
 
-export type AlertBody = Omit<Alert, 'decisions' | 'original'>;
+export type AlertBody = Omit<Alert, 'decisions' | 'notifications' | 'original'>;
 
 /** The timestamp, then each pair: whole, as a new value for the key that the last event had there, or unchanged. */
 type PackedEvent = [string, ...([key: string, value: string] | string | typeof UNCHANGED)[]];
@@ -20,7 +20,13 @@ export function packBody(alert: AlertBody): string {
     before = meta;
     return packed;
   });
-  return JSON.stringify({ ...alert, events, decisions: undefined, original: undefined });
+  return JSON.stringify({
+    ...alert,
+    events,
+    decisions: undefined,
+    notifications: undefined,
+    original: undefined,
+  });
 }
 
 export function unpackBody(text: string): AlertBody {

@@ -14,6 +14,7 @@ import { packBody } from './alert-body.js';
 import { logChanges } from './change-log.js';
 import { inChunks, type Writer } from './database.js';
 import { networkKey } from './network-key.js';
+import { type NoticedAlert, postNotices } from './outbox.js';
 import type { AlertRow, DecisionRow } from './tables.js';
 
 /** Returns the id of each alert, or undefined for one that was dropped because it is allowlisted. */
@@ -28,14 +29,14 @@ export async function insertAlerts(
   let nextAlertId = await writer.take('alerts', alerts.length);
   const alertRows: AlertRow[] = [];
   const decisionRows: DecisionRow[] = [];
+  const noticed: NoticedAlert[] = [];
   const ids = alerts.map((alert) => {
     const id = nextAlertId++;
     const source = { ...alert.source, ...normalTarget(alert.source) };
     const network = networkOfTarget(source);
     const stopAt = millisOf(alert.stopAt, writer.now);
     const createdAt = alert.original?.createdAt ?? writer.now;
-    const before = decisionRows.length;
-    for (const decision of alert.decisions) {
+    const decisions = alert.decisions.filter((decision) => {
       const row = decisionRow(decision, stopAt, writer.now, isSpared);
       if (row)
         decisionRows.push(
@@ -45,11 +46,14 @@ export async function insertAlerts(
             simulated: Number(alert.simulated || decision.simulated),
           }),
         );
-    }
-    if (alert.decisions.length > 0 ? decisionRows.length === before : isSpared(network)) return undefined;
+      return row;
+    });
+    if (alert.decisions.length > 0 ? decisions.length === 0 : isSpared(network)) return undefined;
+    const uuid = alert.original?.uuid ?? randomUUID();
+    if (alert.notifications?.length) noticed.push({ ...alert, source, decisions, uuid });
     alertRows.push({
       id,
-      uuid: alert.original?.uuid ?? randomUUID(),
+      uuid,
       created_at: createdAt,
       started_at: millisOf(alert.startAt, writer.now),
       scenario: alert.scenario,
@@ -72,6 +76,7 @@ export async function insertAlerts(
     decisionRows.flatMap((row) => (row.ended_at === null ? row.id : [])),
     true,
   );
+  await postNotices(writer, noticed);
   return ids;
 }
 

@@ -10,7 +10,8 @@ const ROWS_PER_STATEMENT = 500;
 export const ROWS_PER_TURN = 5000;
 
 /** `access` counts changes to bouncers, machines and allowlists, so that readers know when to reload them. */
-type Counter = 'alerts' | 'decisions' | 'changes' | 'pruned changes' | 'access';
+type Counter =
+  'alerts' | 'decisions' | 'changes' | 'pruned changes' | 'access' | 'notices' | `outbox overflow ${string}`;
 
 export function* inChunks<T>(items: readonly T[]): Generator<T[]> {
   for (let start = 0; start < items.length; start += ROWS_PER_STATEMENT)
@@ -42,7 +43,7 @@ export class Writer {
       )
       .returning('value')
       .executeTakeFirstOrThrow();
-    this.isNews ||= name === 'changes' || name === 'access';
+    this.isNews ||= name === 'changes' || name === 'access' || name === 'notices';
     return value - count + 1;
   }
 

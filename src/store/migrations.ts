@@ -93,8 +93,21 @@ async function centralAllowlists(db: Kysely<Tables>): Promise<void> {
   await db.schema.alterTable('allowlists').addColumn('central_id', 'text').execute();
 }
 
+async function outbox(db: Kysely<Tables>): Promise<void> {
+  await createTable(db, 'outbox', ['id'], {
+    id: 'integer',
+    channel: 'text',
+    created_at: 'integer',
+    attempts: 'integer',
+    round: 'integer',
+    alert: 'text',
+  });
+  // With the time, so that no question about a backlog has to read its alerts.
+  await createIndex(db, 'outbox', 'channel', 'round', 'id', 'created_at');
+}
+
 /** A released migration never changes: a database of version N has had the first N. Add new ones at the end. */
-export const MIGRATIONS: readonly Migration[] = [firstSchema, changesByDecision, centralAllowlists];
+export const MIGRATIONS: readonly Migration[] = [firstSchema, changesByDecision, centralAllowlists, outbox];
 
 export async function schemaVersion(db: Kysely<Tables>): Promise<number> {
   const tables = await db.introspection.getTables();

@@ -8,6 +8,7 @@ import { Database } from './database.js';
 import { Decisions } from './decisions.js';
 import { Machines } from './machines.js';
 import { migrate } from './migrations.js';
+import { Outbox } from './outbox.js';
 import { Records } from './records.js';
 import { Retention } from './retention.js';
 import { connectToSqlite } from './sqlite.js';
@@ -20,6 +21,7 @@ export interface Store {
   machines: Machines;
   allowlists: Allowlists;
   records: Records;
+  outbox: Outbox;
   retention: Retention;
   close(): Promise<void>;
 }
@@ -46,6 +48,7 @@ export async function openStore({ paths, db_config: settings }: StoreLocation, c
     machines: new Machines(database),
     allowlists,
     records: new Records(database, allowlists),
+    outbox: new Outbox(database),
     retention: new Retention(database, decisions),
     close: () => db.destroy(),
   };

@@ -82,6 +82,8 @@ export interface Tables {
     created_at: number;
     expires_at: number | null;
   };
+  /** `alert` is JSON. Rows are sent in the order of `round`, which goes up with `attempts`. */
+  outbox: { id: number; channel: string; created_at: number; attempts: number; round: number; alert: string };
   /** Small values that one part of Weir keeps for itself, such as source positions. */
   records: { area: string; name: string; value: string };
 }

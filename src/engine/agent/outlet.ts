@@ -50,12 +50,12 @@ export class LocalOutlet implements Outlet {
   async close(): Promise<void> {}
 
   private async decide(alert: Alert, profiles: Profiles): Promise<Alert> {
-    const { decisions } = await profiles.rule(alert);
+    const { decisions, notifications } = await profiles.rule(alert);
     for (const { value, durationMillis, simulated } of decisions) {
       const made = { createdAt: this.clock.now().millis, endsAt: Date.parse(alert.stopAt) + durationMillis };
       if (!simulated) this.unstored.set(value, [...(this.unstored.get(value) ?? []), made]);
     }
-    return { ...alert, decisions };
+    return { ...alert, decisions, notifications };
   }
 }
 

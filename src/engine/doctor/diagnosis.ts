@@ -4,6 +4,7 @@ import { describeError, isUserError } from '../../text/user-error.js';
 import { describeSetup, loadWholeSetup } from '../agent/setup.js';
 import type { Trial } from '../log-trial.js';
 import { SILENCE, tryParsers } from '../log-trial.js';
+import { notificationFaults } from '../notifications/channel-check.js';
 import { checkBlocking } from './blocking-checks.js';
 import { checkClock } from './clock-checks.js';
 import { type Finding, findingsOf, type Patient } from './finding.js';
@@ -27,6 +28,11 @@ export async function diagnose(patient: Patient, readBouncers: () => Promise<Bou
   return [
     ...(patient.config.crowdsec_service.enable ? await orFault(() => checkDetection(patient, trials)) : []),
     ...(await orFault(async () => checkBlocking(await readBouncers(), patient))),
+    ...(await orFault(async () =>
+      (
+        await notificationFaults(patient.config, { clock: patient.clock, logger: SILENCE })
+      ).map((fault) => config.problem(fault, 'mend it; until then its notifications wait')),
+    )),
     ...(await orFault(() =>
       checkClock(
         [...trials.values()].flatMap((found) => found ?? []),
