@@ -600,6 +600,23 @@ components:
         latitude: { type: number }
         longitude: { type: number }
 
+    Evidence:
+      description: Weir's own. If it does not fit this shape, the alert is stored without it.
+      type: object
+      required: [rule, lines]
+      properties:
+        rule: { type: string, description: The file and line of the rule. }
+        level: { type: number, description: That of a leaky bucket after its last event. }
+        lines:
+          type: array
+          maxItems: 200
+          items:
+            type: object
+            required: [text, source, at]
+            properties:
+              text: { type: string, maxLength: 16385 }
+              source: { type: string }
+              at: { type: number, description: Milliseconds since 1970. }
     PostedAlert:
       type: object
       description: Null is the same as leaving a field out.
@@ -624,6 +641,7 @@ components:
               properties: { timestamp: { type: string }, meta: { $ref: "#/components/schemas/Pairs" } },
             }
         meta: { $ref: "#/components/schemas/Pairs" }
+        evidence: { $ref: "#/components/schemas/Evidence" }
         remediation: { type: boolean }
         simulated: { type: boolean }
         decisions:
@@ -691,6 +709,7 @@ components:
               timestamp: { type: string, examples: ["2026-01-02 15:04:05 +0000 UTC"] }
               meta: { $ref: "#/components/schemas/Pairs" }
         meta: { $ref: "#/components/schemas/Pairs" }
+        evidence: { $ref: "#/components/schemas/Evidence" }
         labels: { type: "null" }
         remediation: { const: true }
         simulated: { type: boolean }

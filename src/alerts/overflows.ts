@@ -3,12 +3,15 @@ import type { Alert, AlertEvent, Pair } from '../model/alert.js';
 import { type Event, Overflow } from '../rules/event.js';
 import type { FullBucket } from '../scenarios/bucket-set.js';
 import type { AlertContext } from './context.js';
+import { type EvidenceLimits, evidenceOfBucket } from './evidence.js';
 import { isSimulated, type Simulation } from './simulation.js';
 import { sourcesOf } from './sources.js';
 
 export interface AlertSettings {
   context: AlertContext;
   simulation: Simulation;
+  /** Undefined where none is kept. */
+  evidence?: EvidenceLimits;
 }
 
 /** One alert for each source of a full bucket. Undefined if its events name nobody. */
@@ -37,6 +40,7 @@ export function describeOverflow(
     eventsCount: bucket.count,
     events: summarize(events),
     context: settings.context.collect(events),
+    evidence: settings.evidence && evidenceOfBucket(bucket, events, settings.evidence),
     remediation: scenario.remediation,
     simulated: isSimulated(settings.simulation, name),
   };

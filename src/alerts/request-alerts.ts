@@ -7,13 +7,14 @@ import { matchesOf } from '../rules/appsec-type.js';
 import type { GeoIp } from '../rules/geoip.js';
 import { Request } from '../rules/request-type.js';
 import type { Time } from '../time/time.js';
-import type { AlertContext } from './context.js';
+import { evidenceOfRequest } from './evidence.js';
+import type { AlertSettings } from './overflows.js';
 
 /** It asks for no decision: bans come from the scenarios that count such requests. */
 export function describeReport(
   { interruption, headers }: Report,
   at: Time,
-  context: AlertContext,
+  { context, evidence }: AlertSettings,
   geoIp: GeoIp,
 ): Alert | undefined {
   const { band, rules, client, bouncer, method, uri, protocol, host } = interruption;
@@ -46,6 +47,7 @@ export function describeReport(
       }).map(([key, value]) => ({ key, value })),
     })),
     context: context.collectForRequest(matchesOf(interruption).rules, request),
+    evidence: evidence && evidenceOfRequest(interruption, at, evidence),
     remediation: false,
     simulated: false,
     decisions: [],

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Alert } from '../model/alert.js';
+import { type Alert, MAX_EVIDENCE } from '../model/alert.js';
 import { fittingScope, MAX_NAME_LENGTH, MAX_PHRASE_LENGTH } from '../model/decision.js';
 import { Duration } from '../time/duration.js';
 import { listOf, parseBody } from './json-body.js';
@@ -9,6 +9,7 @@ import { timeText } from './shapes.js';
 const optional = <T>(schema: z.ZodType<T>): z.ZodType<T | undefined> =>
   schema.nullish().transform((value) => value ?? undefined);
 
+const LAST_DATE_MILLIS = 8.64e15;
 const text = optional(z.string());
 const name = z.string().max(MAX_NAME_LENGTH);
 const phrase = z.string().max(MAX_PHRASE_LENGTH);
@@ -31,6 +32,20 @@ const decisionSchema = z.object({
   type: name.min(1),
   value: phrase.min(1),
   simulated: optional(z.boolean()),
+});
+
+const evidenceSchema = z.object({
+  rule: phrase,
+  level: optional(z.number().min(0)),
+  lines: z
+    .array(
+      z.object({
+        text: z.string().max(MAX_EVIDENCE.lineLength + 1),
+        source: phrase,
+        at: z.number().min(-LAST_DATE_MILLIS).max(LAST_DATE_MILLIS),
+      }),
+    )
+    .max(MAX_EVIDENCE.lines),
 });
 
 const alertSchema = z.object({
@@ -57,6 +72,8 @@ const alertSchema = z.object({
   events_count: optional(z.number().int()),
   events: listOf(z.object({ timestamp: z.string().default(''), meta: pairs })),
   meta: pairs,
+  // No ban may be lost over its evidence.
+  evidence: optional(evidenceSchema).catch(undefined),
   remediation: optional(z.boolean()),
   simulated: optional(z.boolean()),
   decisions: listOf(decisionSchema),
@@ -82,6 +99,7 @@ export function parsePostedAlerts(body: unknown, machine: string | undefined, no
       eventsCount: posted.events_count ?? posted.events.length,
       events: posted.events,
       context: posted.meta,
+      evidence: posted.evidence,
       remediation: posted.remediation ?? false,
       simulated: posted.simulated ?? false,
       decisions: posted.decisions.map(({ duration, simulated = false, ...verdict }) => ({

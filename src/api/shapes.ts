@@ -1,5 +1,5 @@
-import type { Alert, Pair, Source, StoredAlert } from '../model/alert.js';
-import type { Allowlist } from '../model/allowlist.js';
+import type { Alert, Evidence, Pair, Source, StoredAlert } from '../model/alert.js';
+import { type Allowlist, AllowlistIndex } from '../model/allowlist.js';
 import type { Decision, Verdict } from '../model/decision.js';
 import { parseTime } from '../time/layout-reader.js';
 
@@ -41,6 +41,8 @@ export interface AlertJson {
   events_count: number;
   events: { timestamp: string; meta: Pair[] }[] | null;
   meta?: Pair[];
+  /** Weir's own. */
+  evidence?: Evidence;
   labels: null;
   remediation?: boolean;
   simulated: boolean;
@@ -101,6 +103,7 @@ export function alertJson(alert: Alert): AlertJson {
     events_count: alert.eventsCount,
     events: alert.events,
     meta: alert.context.length > 0 ? alert.context : undefined,
+    evidence: alert.evidence,
     labels: null,
     remediation: alert.remediation || undefined,
     simulated: alert.simulated,
@@ -148,6 +151,19 @@ export function allowlistJson(list: Allowlist): AllowlistJson {
       expiration: item.expiresAt === undefined ? NEVER : exact(item.expiresAt),
     })),
   };
+}
+
+/** From the lists of an API, be that Weir's or CrowdSec's. */
+export function allowlistIndexOf(lists: readonly AllowlistJson[]): AllowlistIndex {
+  return new AllowlistIndex(
+    lists.map(({ name, items }) => ({
+      name,
+      items: (items ?? []).map(({ value, description = '', expiration = NEVER }) => {
+        const expiresAt = Date.parse(expiration);
+        return { value, comment: description, expiresAt: expiresAt > 0 ? expiresAt : undefined };
+      }),
+    })),
+  );
 }
 
 function sourceJson({

@@ -1,6 +1,6 @@
 import type { ApiClient } from '../api/client.js';
 import type { ApiConnection } from '../api/connection.js';
-import type { AllowlistJson } from '../api/shapes.js';
+import { type AllowlistJson, allowlistIndexOf } from '../api/shapes.js';
 import { AllowlistIndex } from '../model/allowlist.js';
 import { hashKey } from '../model/clients.js';
 import type { Mirror } from '../store/mirror.js';
@@ -72,7 +72,7 @@ export class RemoteAccess implements Access {
       const lists = await client.call<AllowlistJson[] | null>('GET', 'allowlists?with_content=true', {
         signal,
       });
-      this.allowlists = indexOf(lists ?? []);
+      this.allowlists = allowlistIndexOf(lists ?? []);
       this.lastFault = '';
     } catch (error) {
       const fault = describeError(error);
@@ -100,17 +100,4 @@ export class RemoteAccess implements Access {
     else this.checkedAt.delete(key);
     return isValid;
   }
-}
-
-function indexOf(lists: AllowlistJson[]): AllowlistIndex {
-  return new AllowlistIndex(
-    lists.map(({ name, items }) => ({
-      name,
-      items: (items ?? []).map(({ value, expiration }) => {
-        // Go writes "never" as the year 1.
-        const expiresAt = Date.parse(expiration ?? '');
-        return { value, comment: '', expiresAt: expiresAt > 0 ? expiresAt : undefined };
-      }),
-    })),
-  );
 }

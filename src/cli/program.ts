@@ -16,6 +16,7 @@ const COMMANDS: [name: string, summary: string, load: Definition][] = [
     "Run a script alone, from the custom bouncer's file",
     () => import('./commands/custom-bouncer.js'),
   ],
+  ['why', 'Say why an address is banned, or why not', () => import('./commands/why.js')],
   ['replay', 'Find the attacks in old logs', () => import('./commands/replay.js')],
   ['explain', 'Show the path of a line through the parsers', () => import('./commands/explain.js')],
   ['appsec', 'Try a request against the firewall', () => import('./commands/appsec.js')],

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { MAX_EVIDENCE } from '../model/alert.js';
 import {
   endpoint,
   flag,
@@ -172,6 +173,12 @@ const cscli = section({
   prometheus_uri: ignored,
 });
 
+const evidence = section({
+  enabled: flag.default(true),
+  max_lines: wholeNumber(1, MAX_EVIDENCE.lines).default(20),
+  max_line_length: wholeNumber(80, MAX_EVIDENCE.lineLength).default(2048),
+});
+
 export const configSchema = section({
   common: common.prefault({}),
   config_paths: configPaths.prefault({}),
@@ -182,6 +189,7 @@ export const configSchema = section({
   plugin_config: section({ user: optionalText, group: optionalText }).prefault({}),
   cscli: cscli.prefault({}),
   remediation: remediationSchema.optional(),
+  evidence: evidence.prefault({}),
   scripts: scriptsSchema,
   blocklists: blocklistsSchema,
 });

@@ -18,6 +18,8 @@ export interface Findings {
   /** Null if a parser was given a date that it could not read. */
   readonly loggedAt: Time | undefined | null;
   readonly matches: readonly Match[];
+  /** Only if it was this thread. */
+  readonly event?: Event;
 }
 
 export interface Examination extends Findings {

@@ -90,5 +90,6 @@ export function environmentFor(
 export function loadConfiguredRules(config: Config, surroundings: Surroundings): RuleSet {
   const maxContextBytes = config.crowdsec_service.console_context_value_length || undefined;
   const rules = loadRules(planRules(config.paths), environmentFor(config, surroundings), maxContextBytes);
-  return { ...rules, maxBuckets: config.crowdsec_service.max_buckets ?? defaultMaxBuckets() };
+  const evidence = config.evidence.enabled ? config.evidence : undefined;
+  return { ...rules, evidence, maxBuckets: config.crowdsec_service.max_buckets ?? defaultMaxBuckets() };
 }

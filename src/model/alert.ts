@@ -23,6 +23,27 @@ export interface AlertEvent {
   meta: Pair[];
 }
 
+export interface EvidenceLine {
+  text: string;
+  /** The file, container or sender. */
+  source: string;
+  /** When it counted, in milliseconds since 1970. */
+  at: number;
+}
+
+/** What a person needs to judge an alert. */
+export interface Evidence {
+  /** The file and line of the rule. */
+  rule: string;
+  /** That of a leaky bucket after its last event. */
+  level?: number;
+  /** The last ones, oldest first. */
+  lines: EvidenceLine[];
+}
+
+/** No machine may send more. */
+export const MAX_EVIDENCE = { lines: 200, lineLength: 16_384 };
+
 /** A recognised attack, or an administrator's act. Times are RFC 3339, in the offset that the log used. */
 export interface Alert {
   kind: string;
@@ -41,6 +62,7 @@ export interface Alert {
   remediation: boolean;
   simulated: boolean;
   decisions: DecisionRequest[];
+  evidence?: Evidence;
   /** The channels that are to hear of it once it is stored. */
   notifications?: string[];
   /** The agent that sent it, unless it was made here. */

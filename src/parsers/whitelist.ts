@@ -1,4 +1,5 @@
 import { parseAddress } from '../net/address.js';
+import type { Network } from '../net/network.js';
 import { NetworkMap } from '../net/network-map.js';
 import type { Dispatch } from '../rules/dispatch.js';
 import type { Environment } from '../rules/environment.js';
@@ -11,6 +12,7 @@ const MIN_TESTS_TO_DISPATCH = 4;
 
 export interface Whitelist {
   readonly reason: string;
+  readonly ranges: readonly Network[];
   /** Marks the event if it is listed, and says whether it was. */
   apply(event: Event): boolean;
 }
@@ -60,6 +62,7 @@ export function compileWhitelist(
   };
   return {
     reason: spec.reason,
+    ranges,
     apply(event) {
       if (!hits(event)) return false;
       event.whitelistReason ??= spec.reason;

@@ -10,6 +10,7 @@ export const BULK_ORIGINS = ['CAPI', 'lists'];
 /** Every part that is given must hold. Times are milliseconds since 1970. */
 export interface AlertFilter {
   id?: number;
+  ids?: number[];
   scope?: string;
   value?: string;
   /** The alert's own, or that of one of its decisions. */
@@ -46,6 +47,7 @@ export function alertCondition(filter: AlertFilter, now: number): (where: Where)
     ): Expression<SqlBool>[] => (value === undefined ? [] : [build(value)]);
     return where.and([
       ...given(filter.id, (id) => where('id', '=', id)),
+      ...given(filter.ids, (ids) => (ids.length > 0 ? where('id', 'in', ids) : where.lit(false))),
       ...given(filter.scope, (scope) => where('scope', '=', normalScope(scope))),
       ...given(filter.value, (value) =>
         where('value', 'in', [value, normalTarget({ scope: filter.scope ?? 'Ip', value })?.value ?? value]),

@@ -84,6 +84,22 @@ export class Decisions {
     return rows.map(decisionOf);
   }
 
+  /** The newest first. Without a containment, only those on something else than an address. */
+  async inForce(filter: DecisionFilter, limit: number): Promise<(Decision & { alertId: number })[]> {
+    const { db, now } = this.database;
+    const rows = await db
+      .selectFrom('decisions')
+      .select([...DECISION_COLUMNS, 'alert_id'])
+      .where(decisionCondition(filter))
+      // Written so that the index of ends, which has nearly every decision, is not chosen.
+      .where((where) => where(where.fn.coalesce('ended_at', 'until'), '>', now))
+      .$if(!filter.containment, (query) => query.where('network', 'is', null))
+      .orderBy('id', 'desc')
+      .limit(limit)
+      .execute();
+    return rows.map((row) => ({ ...decisionOf(row), alertId: row.alert_id }));
+  }
+
   /** Throws if some of them have been pruned: a reader that went on would never learn what it missed. */
   async changesAfter(number: number, limit: number): Promise<DecisionChange[]> {
     const rows = await this.database.db

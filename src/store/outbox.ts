@@ -28,7 +28,7 @@ export interface Backlog {
 /** Adds to the transaction that stores the alerts. */
 export async function postNotices(writer: Writer, alerts: readonly NoticedAlert[]): Promise<void> {
   const { db, now } = writer;
-  const notices = alerts.flatMap(({ notifications = [], ...alert }) => {
+  const notices = alerts.flatMap(({ notifications = [], evidence: _, ...alert }) => {
     const text = textWithinLimit(alert);
     return notifications.map((channel) => ({ channel, alert: text, created_at: now, attempts: 0, round: 0 }));
   });

@@ -24,6 +24,22 @@ export class Records {
     return new Map(rows.map(({ name, value }) => [name, value]));
   }
 
+  async get(area: string, name: string): Promise<string | undefined> {
+    const query = this.database.db.selectFrom('records').select('value');
+    return (await query.where('area', '=', area).where('name', '=', name).executeTakeFirst())?.value;
+  }
+
+  /** The names that hold any of `parts`, which must have no `%` or `_`. */
+  async namesWith(area: string, parts: readonly string[]): Promise<string[]> {
+    const rows = await this.database.db
+      .selectFrom('records')
+      .select('name')
+      .where('area', '=', area)
+      .where((where) => where.or(parts.map((part) => where('name', 'like', `%${part}%`))))
+      .execute();
+    return rows.map(({ name }) => name);
+  }
+
   async count(area: string): Promise<number> {
     const query = this.database.db.selectFrom('records').where('area', '=', area);
     return (await query.select(({ fn }) => fn.countAll<number>().as('count')).executeTakeFirstOrThrow())

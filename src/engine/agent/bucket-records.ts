@@ -19,10 +19,10 @@ import {
   storeTime,
 } from './event-codec.js';
 
-const BUCKETS = 'buckets';
+export const BUCKETS = 'buckets';
 const BLACKHOLES = 'blackholes';
 
-interface StoredBucket {
+export interface StoredBucket {
   scenario: string;
   first: StoredTime;
   last: StoredTime;
@@ -36,7 +36,7 @@ interface StoredBucket {
 /** Keeps a detector's open buckets and blackholes in the store. */
 export class BucketRecords {
   /** A scenario is the same across a reload if its name and filter are. */
-  private readonly ids = new Map<Scenario, string>();
+  readonly ids = new Map<Scenario, string>();
 
   constructor(
     scenarios: readonly Scenario[],

@@ -22,7 +22,9 @@ import { Conveyor } from './conveyor.js';
 import { isFresh, LogClocks } from './log-clocks.js';
 import type { Outlet } from './outlet.js';
 import { Parking } from './parking.js';
+import { RULE_SUMMARY, summarizeRules } from './rule-summary.js';
 import { SourceAdvice } from './source-advice.js';
+import { Sparings } from './sparings.js';
 
 /** Past this many lines and overflows that wait for a lookup, sources wait too. */
 export const MAX_WAITING = 10_000;
@@ -59,6 +61,7 @@ export class Pipeline {
   private readonly bucketRecords: BucketRecords;
   private readonly parking = new Parking(this.changes);
   private readonly logClocks = new LogClocks(this.changes);
+  private readonly sparings: Sparings;
   private readonly advice: SourceAdvice;
   private readonly waitingLines = new Map<Line, Promise<void>>();
   private readonly alerts: Alert[] = [];
@@ -69,6 +72,10 @@ export class Pipeline {
   private constructor(private readonly parts: PipelineParts) {
     const { rules, metrics, logger, clock } = parts;
     this.bucketRecords = new BucketRecords(rules.scenarios, this.changes);
+    this.sparings = new Sparings(this.changes, rules.evidence);
+    this.changes.note(RULE_SUMMARY.area, RULE_SUMMARY.name, () =>
+      summarizeRules(rules, this.bucketRecords.ids),
+    );
     this.advice = new SourceAdvice(rules, logger);
     this.committer = new Committer(() => this.snapshot(), logger);
     const pool = new WorkerPool(rules, { threads: parts.threads, onNodeCount: metrics?.onNodeCount });
@@ -82,8 +89,9 @@ export class Pipeline {
         metrics?.onBucket(happening, open, match);
       },
       blackholes: (hole, isOpen) => this.bucketRecords.noteBlackhole(hole, isOpen),
-      onOverflow: ({ alerts, whitelisted }) => {
-        if (!whitelisted) for (const alert of alerts) this.alerts.push(alert);
+      onOverflow: ({ alerts, whitelisted }, event) => {
+        if (whitelisted) this.sparings.note(event);
+        else for (const alert of alerts) this.alerts.push(alert);
         this.committer.schedule('urgent');
       },
     });
@@ -93,6 +101,7 @@ export class Pipeline {
   static async resume(parts: PipelineParts): Promise<Pipeline> {
     const pipeline = new Pipeline(parts);
     await pipeline.bucketRecords.restore(parts.records, pipeline.detector);
+    await pipeline.sparings.restore(parts.records);
     await pipeline.logClocks.restore(parts.records);
     for (const waiter of await pipeline.parking.restore(parts.records)) {
       if ('text' in waiter) pipeline.park(waiter, Promise.resolve(pipeline.detector.examine(waiter)));
@@ -116,7 +125,7 @@ export class Pipeline {
   raiseAlerts(reports: readonly Report[]): void {
     const { rules, clock } = this.parts;
     for (const report of reports) {
-      const alert = describeReport(report, clock.now(), rules.context, rules.environment.geoIp);
+      const alert = describeReport(report, clock.now(), rules, rules.environment.geoIp);
       if (alert) this.alerts.push(alert);
     }
     this.committer.schedule('usual');
@@ -191,6 +200,8 @@ export class Pipeline {
 
   private count(examination: Findings, time: Time | undefined): void {
     this.parts.metrics?.onLine(examination);
+    // A worker sends no event, so during a rush only some of the lines are noted.
+    if (examination.verdict === 'whitelisted' && examination.event) this.sparings.note(examination.event);
     this.detector.count(examination, time);
   }
 
