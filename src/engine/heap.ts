@@ -1,3 +1,4 @@
+import { createHook } from 'node:async_hooks';
 import { totalmem } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
@@ -21,12 +22,25 @@ export function keepHeapsTight(): void {
   setFlagsFromString('--heap-growing-percent=130');
 }
 
+const kept: object[] = [];
+
+/**
+ * A collection that finds no pending `nextTick` drops the shape of Node's objects for those, after which V8 builds each
+ * the slow way for good. Streams make several for every request, so one is kept alive.
+ */
+function keepTickShape(): void {
+  const hook = createHook({ init: (_id, _type, _trigger, tick) => kept.push(tick) }).enable();
+  process.nextTick(() => undefined);
+  hook.disable();
+}
+
 /**
  * Gives back what loading the code and the rules left behind on this thread, which V8 would keep for minutes.
  * The inspector's is the one collection that also shrinks the heap. It opens no port.
  */
 export async function shrinkHeap(): Promise<void> {
   if (!process.features.inspector) return;
+  keepTickShape();
   const session = new (await import('node:inspector/promises')).Session();
   session.connect();
   await session.post('HeapProfiler.collectGarbage');

@@ -5,7 +5,7 @@ import { ALLOW, type Verdict } from '../inspector.js';
 import type { Call } from '../passage.js';
 import { halvesOf } from '../request/fields.js';
 import { type BodyBudget, readBody } from './body-reader.js';
-import { answerOf, isMalformed, questionOf } from './protocol.js';
+import { type Answer, answerOf, isMalformed, questionOf, refusalOf } from './protocol.js';
 
 /** Go's limit, which bouncers can therefore count on. The client's URI is among the headers. */
 export const MAX_HEADER_BYTES = 1024 * 1024;
@@ -46,33 +46,46 @@ export function appsecHandler({
     return body ? firewall.judge({ ...call, request: { ...call.request, body } }) : firewall.refuse(call);
   }
 
-  async function answer(asked: Request, response: Response, client: Client): Promise<void> {
-    if (!isServed(asked.url)) return send(response, 404);
+  function refusal(status: number, client: Client, cause: string): Answer {
+    logger.debug(`AppSec: ${client.address} ${cause}`);
+    return refusalOf(status);
+  }
+
+  function answer(asked: Request, client: Client): Answer | Promise<Answer> {
+    if (!isServed(asked.url)) return refusal(404, client, `asked for another path than ${path}`);
     const { key, id, request } = questionOf(asked.rawHeaders, asked.httpVersion);
-    const admission = key ? admits(key) : false;
-    if (admission !== true && !(await admission)) {
-      logger.debug(`AppSec: ${client.address} sent ${key ? 'an unknown' : 'no'} key`);
-      return send(response, 401);
-    }
-    client.trust();
-    if (!request) {
-      logger.debug(`AppSec: ${client.address} left out X-Crowdsec-Appsec-Ip, -Uri or -Verb`);
-      return send(response, 500);
-    }
-    const call = { request, id, bouncer: client.address };
-    const ruling = mayHaveBody(asked) ? judgeWithBody(call, asked) : firewall.judge(call);
-    const verdict = ruling instanceof Promise ? await ruling : ruling;
-    // Inspected first, or a bad escape would be a way past a bouncer that lets failures through.
-    if (verdict.action === ALLOW && isMalformed(request)) return send(response, 500);
-    send(response, verdict.bouncerStatus, answerOf(verdict));
+    return onceKnown(key ? admits(key) : false, (isAdmitted) => {
+      if (!isAdmitted) return refusal(401, client, `sent ${key ? 'an unknown' : 'no'} key`);
+      client.trust();
+      if (!request) return refusal(500, client, 'left out X-Crowdsec-Appsec-Ip, -Uri or -Verb');
+      const call = { request, id, bouncer: client.address };
+      // Inspected first, or a bad escape would be a way past a bouncer that lets failures through.
+      return onceKnown(mayHaveBody(asked) ? judgeWithBody(call, asked) : firewall.judge(call), (verdict) =>
+        verdict.action === ALLOW && isMalformed(request) ? refusalOf(500) : answerOf(verdict),
+      );
+    });
+  }
+
+  function failure(error: unknown): Answer {
+    logger.error(`AppSec cannot inspect a request: ${describeError(error)}`);
+    return refusalOf(500);
   }
 
   return function handle(request, response, client) {
-    answer(request, response, client).catch((error) => {
-      logger.error(`AppSec cannot inspect a request: ${describeError(error)}`);
-      send(response, 500);
-    });
+    let given: Answer | Promise<Answer>;
+    try {
+      given = answer(request, client);
+    } catch (error) {
+      given = failure(error);
+    }
+    if (given instanceof Promise) void given.catch(failure).then((late) => send(response, late));
+    else send(response, given);
   };
+}
+
+/** Most requests wait for nothing, and are answered without a promise. */
+function onceKnown<T, R>(value: T | Promise<T>, use: (known: T) => R | Promise<R>): R | Promise<R> {
+  return value instanceof Promise ? value.then(use) : use(value);
 }
 
 function mayHaveBody({ headers, httpVersion }: Request): boolean {
@@ -80,10 +93,7 @@ function mayHaveBody({ headers, httpVersion }: Request): boolean {
   return length === undefined ? 'transfer-encoding' in headers || httpVersion === '2.0' : length !== '0';
 }
 
-function send(response: Response, status: number, body = ''): void {
-  response.writeHead(status, {
-    'content-type': 'application/json',
-    'content-length': `${Buffer.byteLength(body)}`,
-  });
+function send(response: Response, { status, headers, body }: Answer): void {
+  response.writeHead(status, headers);
   response.end(body);
 }

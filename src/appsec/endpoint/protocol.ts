@@ -1,7 +1,15 @@
 import type { Verdict } from '../inspector.js';
 import type { HttpRequest } from '../request/request.js';
 
-const PREFIX = 'x-crowdsec-appsec-';
+const PARTS = ['Api-Key', 'Ip', 'Uri', 'Verb', 'Host', 'User-Agent', 'Http-Version', 'Transaction-Id'];
+/** In the usual spelling too, which spares lowering each name of each request. */
+const PART_OF_HEADER = new Map(
+  PARTS.map((part) => `X-Crowdsec-Appsec-${part}`).flatMap((name, i) => [
+    [name, i],
+    [name.toLowerCase(), i],
+  ]),
+);
+const NOT_THE_CLIENTS = /^(?:x-crowdsec-appsec-|host$|user-agent$|:)/i;
 const BAD_ESCAPE_IN_PATH = /^[^?]*%(?![\da-f]{2})/i;
 const NO_BODY = Buffer.alloc(0);
 
@@ -15,32 +23,26 @@ export interface Question {
 
 /** `rawHeaders` has names and values in turn. `ownVersion` is that of the bouncer's connection. */
 export function questionOf(rawHeaders: readonly string[], ownVersion: string): Question {
-  const told = new Map<string, string>();
+  const told: (string | undefined)[] = PARTS.map(() => undefined);
   const headers: string[] = [];
   for (let i = 0; i + 1 < rawHeaders.length; i += 2) {
-    const [name, value] = [rawHeaders[i] as string, rawHeaders[i + 1] as string];
-    const key = name.toLowerCase();
-    if (key.startsWith(PREFIX)) {
-      const part = key.slice(PREFIX.length);
-      if (!told.has(part)) told.set(part, value);
-    } else if (key !== 'host' && key !== 'user-agent' && key[0] !== ':') headers.push(name, value);
+    const name = rawHeaders[i] as string;
+    const value = rawHeaders[i + 1] as string;
+    if (!NOT_THE_CLIENTS.test(name)) headers.push(name, value);
+    else {
+      const part = PART_OF_HEADER.get(name) ?? PART_OF_HEADER.get(name.toLowerCase());
+      if (part !== undefined) told[part] ??= value;
+    }
   }
-  const [host, userAgent] = [told.get('host'), told.get('user-agent')];
+  const [key, remoteAddress, uri, method, host, userAgent, version, id] = told;
+  if (!remoteAddress || !uri || !method) return { key, id, request: undefined };
   if (host) headers.push('Host', host);
   if (userAgent) headers.push('User-Agent', userAgent);
-  const [remoteAddress, uri, method] = [told.get('ip'), told.get('uri'), told.get('verb')];
-  const protocol = protocolOf(told.get('http-version')) ?? `HTTP/${ownVersion}`;
-  return {
-    key: told.get('api-key'),
-    id: told.get('transaction-id'),
-    request:
-      remoteAddress && uri && method
-        ? { method, uri, protocol, remoteAddress, headers, body: NO_BODY }
-        : undefined,
-  };
+  const protocol = (version && protocolOf(version)) || `HTTP/${ownVersion}`;
+  return { key, id, request: { method, uri, protocol, remoteAddress, headers, body: NO_BODY } };
 }
 
-function protocolOf(digits = ''): string | undefined {
+function protocolOf(digits: string): string | undefined {
   if (!/^\d\d$/.test(digits)) return undefined;
   return digits === '20' || digits === '30' ? `HTTP/${digits[0]}` : `HTTP/${digits[0]}.${digits[1]}`;
 }
@@ -50,6 +52,25 @@ export function isMalformed({ uri }: HttpRequest): boolean {
   return uri.includes('%') && BAD_ESCAPE_IN_PATH.test(uri);
 }
 
-export function answerOf({ action, httpStatus }: Verdict): string {
-  return `{"action":${JSON.stringify(action)},"http_status":${httpStatus}}`;
+export interface Answer {
+  readonly status: number;
+  readonly headers: Record<string, string>;
+  readonly body: string;
+}
+
+/** Nearly all requests get one and the same verdict. */
+const answers = new WeakMap<Verdict, Answer>();
+
+export function answerOf(verdict: Verdict): Answer {
+  const known = answers.get(verdict);
+  if (known) return known;
+  const body = JSON.stringify({ action: verdict.action, http_status: verdict.httpStatus });
+  const headers = { 'content-type': 'application/json', 'content-length': String(Buffer.byteLength(body)) };
+  const answer = { status: verdict.bouncerStatus, headers, body };
+  answers.set(verdict, answer);
+  return answer;
+}
+
+export function refusalOf(status: number): Answer {
+  return { status, headers: { 'content-length': '0' }, body: '' };
 }

@@ -98,6 +98,11 @@ class Lookout {
   }
 
   collect(request: ParsedRequest, found: Candidate[]): void {
+    const whole = this.harshTransforms.length === 0 ? this.head.whole?.(request) : undefined;
+    if (whole !== undefined && !hasUrlEscapes(whole)) {
+      this.collectIn(whole, found);
+      return;
+    }
     for (const field of this.head(request)) {
       const bytes = this.part === 'name' ? field.name : field.value;
       this.collectIn(bytes, found);

@@ -1,3 +1,4 @@
+import { formDecoded } from '../byte-strings.js';
 import { Body, defaultProcessor, type Processor } from '../request/body.js';
 import { type Field, NO_FIELDS } from '../request/fields.js';
 import type { ParsedRequest } from '../request/request.js';
@@ -25,7 +26,24 @@ export class Subject {
   }
 }
 
-export type HeadReader = (request: ParsedRequest) => readonly Field[];
+export interface HeadReader {
+  (request: ParsedRequest): readonly Field[];
+  /** One text that holds all the names and values, if that is at hand without taking them apart. */
+  whole?(request: ParsedRequest): string | undefined;
+}
+
+/** A longer text could have too many fields, which only taking it apart shows. */
+const MAX_WHOLE_BYTES = 8192;
+
+function wholeQuery({ sent: { uri }, target }: ParsedRequest): string | undefined {
+  const isPlain = uri.length <= MAX_WHOLE_BYTES && !uri.includes('#') && !target.query.includes('%');
+  return isPlain ? formDecoded(target.query) : undefined;
+}
+
+function wholeCookies(request: ParsedRequest): string | undefined {
+  const cookies = request.header('cookie').join(';');
+  return cookies.length <= MAX_WHOLE_BYTES ? cookies : undefined;
+}
 
 /** Where all the values of a variable come from. */
 export interface Origin {
@@ -58,8 +76,12 @@ function singleInHead(read: (request: ParsedRequest) => Value): Variable {
   return single(({ request }) => read(request), { head: (request) => fieldsOf(read(request)) });
 }
 
-function collectionInHead(head: HeadReader): Variable {
-  return { isCollection: true, origin: { head }, read: ({ request }) => head(request) };
+function collectionInHead(head: HeadReader, whole?: HeadReader['whole']): Variable {
+  return {
+    isCollection: true,
+    origin: { head: Object.assign(head, { whole }) },
+    read: ({ request }) => head(request),
+  };
 }
 
 const BODY: Origin = { hasBodyPart: true };
@@ -81,7 +103,7 @@ function canonicalName({ key }: Field): string {
   return key.replace(/(?<=^|-)[a-z]/g, (letter) => letter.toUpperCase());
 }
 
-const ARGS_GET = collectionInHead(({ query }) => query);
+const ARGS_GET = collectionInHead(({ query }) => query, wholeQuery);
 const ARGS_POST = collectionInBody((body) => body.arguments);
 const ARGS: Variable = {
   isCollection: true,
@@ -89,7 +111,7 @@ const ARGS: Variable = {
   read: ({ request, body }) => request.query.concat(body.arguments),
 };
 const REQUEST_HEADERS = collectionInHead(({ headers }) => headers);
-const REQUEST_COOKIES = collectionInHead(({ cookies }) => cookies);
+const REQUEST_COOKIES = collectionInHead(({ cookies }) => cookies, wholeCookies);
 const FILES = collectionInBody(({ files }) => files);
 
 /** By their names in SecLang. */

@@ -2,8 +2,13 @@ import { decode } from '../../text/encoding.js';
 
 // Go indexes strings by UTF-8 byte. These give its answers, and cost nothing extra on ASCII.
 
+/** Up to this length a loop is quicker than a call into Node. */
+const SHORT_TEXT = 32;
+
 export function isAscii(text: string): boolean {
-  return Buffer.byteLength(text) === text.length;
+  if (text.length > SHORT_TEXT) return Buffer.byteLength(text) === text.length;
+  for (let i = 0; i < text.length; i++) if (text.charCodeAt(i) > 0x7f) return false;
+  return true;
 }
 
 export function byteSlice(text: string, from: number, to: number): string {
