@@ -2,6 +2,7 @@
 # Subscribed lists and the central API, against servers of the tests' own.
 
 load helpers
+export ON_ANY_DATABASE=1
 
 # Serves the files of ./site at $SITE, whatever the method.
 start_site() {

@@ -2,6 +2,7 @@
 # The commands of the built program, with and without a daemon.
 
 load helpers
+export ON_ANY_DATABASE=1
 
 # json FILTER ARGUMENT...
 json() { weir "${@:2}" -o json | jq -rc "$1"; }

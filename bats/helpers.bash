@@ -19,9 +19,15 @@ prometheus: {enabled: true, listen_port: $METRICS_PORT}
 YAML
   printf 'filenames: [%s]\nlabels: {type: syslog}\n' "$PWD/auth.log" >acquis.yaml
   touch auth.log started.pids
+  if [[ -n ${ON_ANY_DATABASE-} && ${DB_BACKEND:-sqlite} != sqlite ]]; then
+    [[ -n ${DB_PORT-} ]] || absent "$DB_BACKEND is not installed"
+    new_database "$DB_BACKEND" "$DB_PORT" >config.yaml.local
+  fi
 }
 
-teardown() {
+teardown() { stop_all_started; }
+
+stop_all_started() {
   local pid
   while read -r pid; do kill -9 "$pid" 2>/dev/null || true; done <"$BATS_TEST_TMPDIR/started.pids"
   wait 2>/dev/null
@@ -132,3 +138,19 @@ metric() {
 
 # as_bouncer PATH: needs $KEY.
 as_bouncer() { curl -sf -H "X-Api-Key: $KEY" "$API/v1/$1"; }
+
+# administer postgres|mysql PORT STATEMENT
+administer() {
+  if [[ $1 == postgres ]]; then
+    PGPASSWORD=weir-test psql -qAtX -h 127.0.0.1 -p "$2" -U weir postgres -c "$3"
+  else
+    mariadb --no-defaults -N -h 127.0.0.1 -P "$2" -u weir -pweir-test -e "$3"
+  fi
+}
+
+# new_database postgres|mysql PORT: prints the db_config of an empty one.
+new_database() {
+  local name=test_$$_$RANDOM
+  administer "$1" "$2" "create database $name"
+  echo "db_config: {type: $1, host: 127.0.0.1, port: $2, user: weir, password: weir-test, db_name: $name}"
+}

@@ -2,6 +2,7 @@
 # From a profile to a receiver, through the outbox.
 
 load helpers
+export ON_ANY_DATABASE=1
 
 # with_hook [LINE...]: a channel named hook, for every alert.
 with_hook() {

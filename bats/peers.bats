@@ -2,6 +2,7 @@
 # Weir with CrowdSec's own programs, and under the conditions in which a database loses things.
 
 load helpers
+export ON_ANY_DATABASE=1
 
 cscli() { "$PEER_BIN/cscli" -c peer/etc/config.yaml --error "$@"; }
 

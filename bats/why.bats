@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 
 load helpers
+export ON_ANY_DATABASE=1
 
 # why ADDRESS FILTER: jq on its dossier.
 why() { weir why "$1" -o json | jq -rc "$2"; }

@@ -642,6 +642,10 @@ components:
             }
         meta: { $ref: "#/components/schemas/Pairs" }
         evidence: { $ref: "#/components/schemas/Evidence" }
+        receipt:
+          description: Weir's own. An alert with one that was seen in the last 30 days gets its earlier id, and is not stored again.
+          type: string
+          maxLength: 100
         remediation: { type: boolean }
         simulated: { type: boolean }
         decisions:

@@ -11,6 +11,8 @@ import type { AlertDesk } from './alert-desk.js';
 export interface ApiParts {
   store: Store;
   mirror: Mirror;
+  /** Whether other replicas serve the same store. */
+  isReplica?: boolean;
   desk: AlertDesk;
   /** Asked for each request, since a reload changes them. */
   settings(): ServerSettings;

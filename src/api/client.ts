@@ -50,6 +50,14 @@ export class ApiClient {
     }
   }
 
+  post(alerts: unknown[], signal: AbortSignal): Promise<unknown> {
+    return this.call('POST', 'alerts', { body: alerts, signal });
+  }
+
+  heartbeat(signal: AbortSignal): Promise<unknown> {
+    return this.call('GET', 'heartbeat', { signal });
+  }
+
   async logIn(signal?: AbortSignal): Promise<void> {
     const { login, password } = this.credentials;
     const body = { machine_id: login, password, scenarios: this.scenarios };

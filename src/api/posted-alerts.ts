@@ -74,6 +74,7 @@ const alertSchema = z.object({
   meta: pairs,
   // No ban may be lost over its evidence.
   evidence: optional(evidenceSchema).catch(undefined),
+  receipt: optional(z.string().min(1).max(100)),
   remediation: optional(z.boolean()),
   simulated: optional(z.boolean()),
   decisions: listOf(decisionSchema),
@@ -100,6 +101,7 @@ export function parsePostedAlerts(body: unknown, machine: string | undefined, no
       events: posted.events,
       context: posted.meta,
       evidence: posted.evidence,
+      receipt: posted.receipt,
       remediation: posted.remediation ?? false,
       simulated: posted.simulated ?? false,
       decisions: posted.decisions.map(({ duration, simulated = false, ...verdict }) => ({

@@ -43,6 +43,8 @@ export interface AlertJson {
   meta?: Pair[];
   /** Weir's own. */
   evidence?: Evidence;
+  /** Weir's own too, and only as it is posted. */
+  receipt?: string;
   labels: null;
   remediation?: boolean;
   simulated: boolean;
@@ -104,6 +106,7 @@ export function alertJson(alert: Alert): AlertJson {
     events: alert.events,
     meta: alert.context.length > 0 ? alert.context : undefined,
     evidence: alert.evidence,
+    receipt: alert.receipt,
     labels: null,
     remediation: alert.remediation || undefined,
     simulated: alert.simulated,

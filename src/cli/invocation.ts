@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { type Config, findConfigFile, loadConfig } from '../config/config.js';
 import { Lifetime } from '../engine/lifetime.js';
 import { commandLog } from '../engine/logging.js';
+import { ownLocation } from '../store/location.js';
 import type { Store } from '../store/store.js';
 import { createLogger, LOG_LEVELS, type Logger, type LogLevel } from '../text/logger.js';
 import { type Clock, systemClock } from '../time/clock.js';
@@ -59,7 +60,9 @@ export class Invocation {
 
   store(): Promise<Store> {
     this.opened ??= import('../store/store.js').then(async ({ openStore }) => {
-      const store = await openStore(this.config, this.clock);
+      const { config } = this;
+      // Without an API of its own, a machine has no business with a shared database.
+      const store = await openStore(config.api.server.enable ? config : ownLocation(config), this.clock);
       this.lifetime.defer(() => store.close());
       return store;
     });

@@ -45,6 +45,7 @@ const COMMANDS: [name: string, summary: string, load: Definition][] = [
   ['config', 'Show the configuration', () => import('./commands/config.js')],
   ['migrate', "Bring over the contents of CrowdSec's database", () => import('./commands/migrate.js')],
   ['backup', 'Copy the database, even while the daemon runs', () => import('./commands/backup.js')],
+  ['db', 'Move the store to another database', () => import('./commands/db.js')],
   ['hub', "Update, upgrade, list and search the rules of CrowdSec's hub", () => import('./commands/hub.js')],
   ['collections|collection', "Manage the hub's bundles of rules", hubItems],
   ['parsers|parser', 'Manage parsers', hubItems],

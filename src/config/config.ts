@@ -101,7 +101,10 @@ function resolvePaths(settings: Settings, configFile: string, place: Place): Pat
     configFolder,
     dataFolder,
     // db_path may name CrowdSec's own database, which Weir must never write to.
-    database: resolve(database.db_path ? dirname(database.db_path) : dataFolder, 'weir.db'),
+    database: resolve(
+      database.db_path && database.type === 'sqlite' ? dirname(database.db_path) : dataFolder,
+      'weir.db',
+    ),
     hubFolder,
     hubIndex: resolve(given.index_path ?? join(hubFolder, '.index.json')),
     patternFolder: orInConfigFolder(given.pattern_dir, 'patterns'),

@@ -9,6 +9,7 @@ import {
   millis,
   network,
   oneOf,
+  parsed,
   port,
   section,
   text,
@@ -19,6 +20,7 @@ import { MAX_BUCKETS, MAX_WORKERS } from './limits.js';
 import { logKeys } from './log-schema.js';
 import { remediationSchema } from './remediation-schema.js';
 import { scriptsSchema } from './script-schema.js';
+import { sharedDetectionSchema } from './shared-detection-schema.js';
 
 const MINUTE = 60_000;
 const DAY = 1440 * MINUTE;
@@ -70,6 +72,22 @@ const autodelete = section({
   login_password: millis.optional(),
 });
 
+const TLS_MODES = ['disable', 'prefer', 'require', 'verify-ca', 'verify-full'] as const;
+/** Those of libpq, and those of Go's driver for MySQL, which CrowdSec passes on. */
+const TLS_MODE_SYNONYMS = new Map([
+  ['', 'prefer'],
+  ['allow', 'prefer'],
+  ['preferred', 'prefer'],
+  ['false', 'disable'],
+  ['skip-verify', 'require'],
+  ['true', 'verify-full'],
+  ['custom', 'verify-full'],
+]);
+
+function tlsModeOf(written: string): (typeof TLS_MODES)[number] | undefined {
+  return TLS_MODES.find((mode) => mode === (TLS_MODE_SYNONYMS.get(written) ?? written));
+}
+
 const database = section({
   type: oneOf('sqlite', 'mysql', 'postgres', 'postgresql', 'pgx').default('sqlite'),
   db_path: optionalText,
@@ -79,7 +97,7 @@ const database = section({
   user: optionalText,
   password: optionalText,
   db_name: optionalText,
-  sslmode: optionalText,
+  sslmode: parsed(`one of ${TLS_MODES.join(', ')}`, tlsModeOf).optional(),
   ssl_ca_cert: optionalText,
   ssl_client_cert: optionalText,
   ssl_client_key: optionalText,
@@ -192,6 +210,7 @@ export const configSchema = section({
   evidence: evidence.prefault({}),
   scripts: scriptsSchema,
   blocklists: blocklistsSchema,
+  shared_detection: sharedDetectionSchema.optional(),
 });
 
 export type Settings = z.output<typeof configSchema>;

@@ -2,6 +2,7 @@ import type { Config } from '../config/config.js';
 import { fixedAgentSettingsOf } from '../config/remediation-schema.js';
 import { VERSION } from '../config/shipped.js';
 import { Metrics } from '../metrics/metrics.js';
+import { isShared } from '../store/location.js';
 import { createLogger, type Logger } from '../text/logger.js';
 import { describeError, UserError } from '../text/user-error.js';
 import { systemClock as clock } from '../time/clock.js';
@@ -27,15 +28,18 @@ function fixedSettingsOf({
   paths,
   prometheus,
   crowdsec_service: service,
+  db_config: database,
+  shared_detection,
 }: Config): Record<string, unknown> {
   const { enable, listen_uri: uri, listen_socket: socket, tls } = api.server;
   return {
     "the API's addresses": [enable, uri, socket, Boolean(tls?.cert_file), tls?.client_verification],
     ...fixedAgentSettingsOf(remediation),
-    'the database': paths.database,
+    'the database': [paths.database, { ...database, flush: undefined }],
     'the credentials': paths.credentials,
     'crowdsec_service.enable': service.enable,
     prometheus,
+    shared_detection,
   };
 }
 
@@ -79,7 +83,9 @@ export class Daemon implements Service {
   async start(): Promise<void> {
     const { config, lifetime, logger } = this;
     const { prometheus, paths, api, crowdsec_service: service } = config;
-    logger.info(`Weir ${VERSION}, with ${paths.configFile} and the database ${paths.database}`);
+    const shared = api.server.enable && isShared(config) && (await import('../store/servers/server.js'));
+    const database = shared ? shared.nameOfServer(config.db_config) : paths.database;
+    logger.info(`Weir ${VERSION}, with ${paths.configFile} and the database ${database}`);
     const metrics = new Metrics();
     const isFull = prometheus.enabled && prometheus.level === 'full';
     // Both threads load their code while this one loads its own.
@@ -113,7 +119,7 @@ export class Daemon implements Service {
       await this.appsec?.reports.flush();
       this.appsec?.reports.connect(undefined);
     });
-    for (const fault of await this.loadChannels(config)) logger.error(fault);
+    for (const fault of await this.checkChannels(config)) logger.error(fault);
     await this.notifier?.apply(config);
     if (prometheus.enabled)
       await this.offerMetrics(() => reportMainMetrics(metrics, isFull ? this.service?.store : undefined));
@@ -153,13 +159,13 @@ export class Daemon implements Service {
   }
 
   /** Returns their faults. Their thread starts with the first profile that names one. */
-  private async loadChannels(config: Config): Promise<string[]> {
+  private async checkChannels(config: Config): Promise<string[]> {
     if (!this.notifier && this.service && hasNotifications(config)) {
       const notifier = this.spawn<NotificationThread>('./notifications/notification-thread.js');
       this.lifetime.defer(() => notifier.stop());
       this.notifier = notifier;
     }
-    return (await this.notifier?.load(config)) ?? [];
+    return (await this.notifier?.check(config)) ?? [];
   }
 
   private async startHaproxyAgent(): Promise<HaproxyService | undefined> {
@@ -213,7 +219,7 @@ export class Daemon implements Service {
       const faults = [
         ...scriptFaults(config),
         ...(firewalls?.faults ?? []).map(({ message }) => message),
-        ...(await this.loadChannels(config)),
+        ...(await this.checkChannels(config)),
       ];
       if (faults.length > 0) throw new UserError(faults.join('\n'));
       const apply = await this.service?.prepare(config);

@@ -1,12 +1,14 @@
 import { type ApiServer, serveApi } from '../api/server.js';
 import type { Config } from '../config/config.js';
 import type { Metrics } from '../metrics/metrics.js';
-import { listenToBell } from '../store/bell.js';
+import { isShared } from '../store/location.js';
 import { Mirror } from '../store/mirror.js';
+import { watchForNews } from '../store/news.js';
 import type { Store } from '../store/store.js';
 import type { Logger } from '../text/logger.js';
 import { describeError, UserError } from '../text/user-error.js';
 import type { Clock } from '../time/clock.js';
+import { coalesced } from '../time/coalesced.js';
 import type { Lifetime } from './lifetime.js';
 import type { StoreThread } from './store-thread.js';
 
@@ -45,7 +47,7 @@ export class DecisionService {
     if (!config.crowdsec_service.enable) for (const fault of faults) logger.error(fault);
     await thread.applyProfiles();
     const service = new DecisionService(config, await Mirror.of(thread.store), parts);
-    service.followStore();
+    await service.followStore();
     await service.listen();
     await thread.keepUp(config);
     return service;
@@ -64,22 +66,30 @@ export class DecisionService {
     };
   }
 
-  private followStore(): void {
-    const { mirror, store, parts } = this;
-    let lastFault = '';
-    const report = (error: unknown): void => {
-      if (describeError(error) !== lastFault)
-        parts.logger.error(`cannot read the store: ${describeError(error)}`);
-      lastFault = describeError(error);
-    };
-    const bell = listenToBell(this.config.paths.database, () => mirror.catchUp().catch(report));
-    const poll = setInterval(
-      () => store.decisions.expire().finally(mirror.catchUp).catch(report),
-      bell ? POLL_MILLIS.withBell : POLL_MILLIS.withoutBell,
-    );
-    parts.lifetime.defer(() => {
+  private async followStore(): Promise<void> {
+    const { mirror, store } = this;
+    const { logger, lifetime } = this.parts;
+    let isAway = false;
+    const noteOutcome = (reading: Promise<unknown>): Promise<void> =>
+      reading.then(
+        () => {
+          if (isAway) logger.info('the store can be read again');
+          isAway = false;
+        },
+        (error) => {
+          if (!isAway)
+            logger.error(
+              `cannot read the store: ${describeError(error)}; the decisions in memory stay in force`,
+            );
+          isAway = true;
+        },
+      );
+    const bell = await watchForNews(this.config, () => noteOutcome(mirror.catchUp()));
+    const tidy = coalesced(() => noteOutcome(store.decisions.expire().finally(mirror.catchUp)));
+    const poll = setInterval(tidy, bell ? POLL_MILLIS.withBell : POLL_MILLIS.withoutBell);
+    lifetime.defer(() => {
       clearInterval(poll);
-      bell?.close();
+      return bell?.close();
     });
   }
 
@@ -92,6 +102,7 @@ export class DecisionService {
       mirror,
       desk: thread.desk,
       settings: () => this.config.api.server,
+      isReplica: isShared(this.config),
       secret: process.env.CS_LAPI_SECRET,
       metrics,
       clock,

@@ -2,6 +2,7 @@ import type { Profiles } from '../alerts/profiles.js';
 import { AlertDesk } from '../api/alert-desk.js';
 import type { Config } from '../config/config.js';
 import type { DecisionHistory } from '../rules/decision-history.js';
+import { Duty } from '../store/duty.js';
 import { openStore, type Store } from '../store/store.js';
 import { createLogger, type Logger } from '../text/logger.js';
 import { systemClock as clock } from '../time/clock.js';
@@ -27,7 +28,7 @@ export interface StoreThread {
 let logger: Logger;
 let settings: Config;
 let loaded: Pick<Profiles, 'rule'>;
-let upkeep: Upkeep | undefined;
+let upkeep: Duty | undefined;
 
 async function profilesOf(config: Config, onError: OnError): Promise<Profiles> {
   const [{ Profiles }, { environmentFor }] = await Promise.all([
@@ -76,13 +77,20 @@ const thread = {
 
   async keepUp(config) {
     settings = config;
-    if (!upkeep) await shrinkHeap();
-    upkeep ??= new Upkeep(thread.store, clock, logger);
-    await upkeep.start(config);
+    if (upkeep) return upkeep.renew();
+    await shrinkHeap();
+    const work = new Upkeep(thread.store, clock, logger);
+    upkeep = await Duty.offer(
+      config,
+      'upkeep',
+      { start: () => work.start(settings), stop: () => work.stop() },
+      (isOurs) =>
+        logger.info(`this replica ${isOurs ? 'now' : 'no longer'} pulls blocklists and flushes the database`),
+    );
   },
 
   async close() {
-    await upkeep?.stop();
+    await upkeep?.end();
     await thread.store.close();
   },
 } as StoreThread;

@@ -65,6 +65,8 @@ export interface Alert {
   evidence?: Evidence;
   /** The channels that are to hear of it once it is stored. */
   notifications?: string[];
+  /** Given by a sender that may send it again. The store keeps one alert for each. */
+  receipt?: string;
   /** The agent that sent it, unless it was made here. */
   machine?: string;
   /** What it was stored as, if it comes from another database. */

@@ -1,5 +1,6 @@
 import type { Logger } from '../text/logger.js';
 import { counted } from '../text/terminal.js';
+import { describeError } from '../text/user-error.js';
 import type { Channels } from './channels.js';
 import { Courier, type CourierParts } from './courier.js';
 
@@ -20,8 +21,8 @@ export class Dispatcher {
   /** Takes the place of the channels before. It does not wait for plugins. */
   async serve(channels: Channels): Promise<void> {
     await this.stop();
-    await this.tidy();
     this.channels = channels;
+    await this.tidy();
     void channels.start();
     this.couriers = channels.all.map((channel) => new Courier(channel, this.parts));
   }
@@ -33,11 +34,18 @@ export class Dispatcher {
   async stop(): Promise<void> {
     await Promise.all(this.couriers.splice(0).map((courier) => courier.stop()));
     await this.channels?.close();
-    this.channels = undefined;
+    this.channels = this.overflows = undefined;
   }
 
   /** Gives up what is too old, and reports what writers have pushed out of a full outbox. */
   async tidy(): Promise<void> {
+    if (this.channels)
+      await this.countLosses().catch((error) =>
+        this.logger.error(`cannot tidy the outbox: ${describeError(error)}`),
+      );
+  }
+
+  private async countLosses(): Promise<void> {
     const { outbox, counts, clock } = this.parts;
     const report = (channel: string, count: number, why: string): void =>
       this.logger.error(`notification ${channel}: gave up ${counted(count, 'alert')} ${why}`);

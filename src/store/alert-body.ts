@@ -2,7 +2,7 @@ import type { Alert, AlertEvent, Pair } from '../model/alert.js';
 
 // An alert's `body` column. What a release has stored, later ones must read.
 
-export type AlertBody = Omit<Alert, 'decisions' | 'notifications' | 'original'>;
+export type AlertBody = Omit<Alert, 'decisions' | 'notifications' | 'original' | 'receipt'>;
 
 /** The timestamp, then each pair: whole, as a new value for the key that the last event had there, or unchanged. */
 type PackedEvent = [string, ...([key: string, value: string] | string | typeof UNCHANGED)[]];
@@ -26,6 +26,7 @@ export function packBody(alert: AlertBody): string {
     decisions: undefined,
     notifications: undefined,
     original: undefined,
+    receipt: undefined,
   });
 }
 

@@ -12,13 +12,22 @@ import {
 import type { Network } from '../net/network.js';
 import { packBody } from './alert-body.js';
 import { logChanges } from './change-log.js';
-import { inChunks, type Writer } from './database.js';
+import { inChunks, inStatements, type Writer } from './database.js';
 import { networkKey } from './network-key.js';
 import { type NoticedAlert, postNotices } from './outbox.js';
+import { onceForEachReceipt } from './receipts.js';
 import type { AlertRow, DecisionRow } from './tables.js';
 
 /** Returns the id of each alert, or undefined for one that was dropped because it is allowlisted. */
-export async function insertAlerts(
+export function insertAlerts(
+  writer: Writer,
+  alerts: readonly Alert[],
+  allowlists: AllowlistIndex | undefined,
+): Promise<(number | undefined)[]> {
+  return onceForEachReceipt(writer, alerts, (fresh) => insertEach(writer, fresh, allowlists));
+}
+
+async function insertEach(
   writer: Writer,
   alerts: readonly Alert[],
   allowlists: AllowlistIndex | undefined,
@@ -69,7 +78,8 @@ export async function insertAlerts(
   });
   let nextDecisionId = await writer.take('decisions', decisionRows.length);
   for (const row of decisionRows) row.id = nextDecisionId++;
-  for (const rows of inChunks(alertRows)) await writer.db.insertInto('alerts').values(rows).execute();
+  for (const rows of inStatements(alertRows, ({ body }) => body.length))
+    await writer.db.insertInto('alerts').values(rows).execute();
   for (const rows of inChunks(decisionRows)) await writer.db.insertInto('decisions').values(rows).execute();
   await logChanges(
     writer,

@@ -59,12 +59,10 @@ export class Alerts {
   /** Their decisions end, so that bouncers hear of it. Returns how many alerts there were. */
   delete(filter: AlertFilter): Promise<number> {
     return this.database.write(async (writer) => {
-      const rows = await writer.db
-        .deleteFrom('alerts')
-        .where(alertCondition(filter, writer.now))
-        .returning('id')
-        .execute();
+      const { db, now } = writer;
+      const rows = await db.selectFrom('alerts').select('id').where(alertCondition(filter, now)).execute();
       for (const ids of inChunks(rows.map(({ id }) => id))) {
+        await db.deleteFrom('alerts').where('id', 'in', ids).execute();
         await eraseDecisions(writer, (where) => where('alert_id', 'in', ids));
         await endDecisions(writer, (where) => where('alert_id', 'in', ids));
       }

@@ -8,6 +8,7 @@ import { didYouMean } from '../text/spelling.js';
 import { UserError } from '../text/user-error.js';
 import { endDecisions } from './change-log.js';
 import { type Database, readCounter, type Writer } from './database.js';
+import { upsert } from './dialect.js';
 import { containment } from './network-key.js';
 import type { Tables } from './tables.js';
 
@@ -48,12 +49,9 @@ export class Allowlists {
     return this.database.write(async (writer) => {
       const { db, now } = writer;
       const row = { name, description, created_at: now, updated_at: now };
-      const made = await db
-        .insertInto('allowlists')
-        .values(row)
-        .onConflict((conflict) => conflict.doNothing())
-        .executeTakeFirst();
-      if (!made.numInsertedOrUpdatedRows) throw new UserError(`the allowlist "${name}" exists already`);
+      if (await db.selectFrom('allowlists').select('name').where('name', '=', name).executeTakeFirst())
+        throw new UserError(`the allowlist "${name}" exists already`);
+      await db.insertInto('allowlists').values(row).execute();
       await writer.accessChanged();
     });
   }
@@ -150,11 +148,8 @@ async function addItems(writer: Writer, list: string, items: NewAllowlistItem[])
   for (const { value, comment, expiresAt } of items) {
     const network = networkFrom(value);
     const details = { comment, expires_at: expiresAt ?? null };
-    await writer.db
-      .insertInto('allowlist_items')
-      .values({ list, value: networkText('Ip', network), created_at: writer.now, ...details })
-      .onConflict((conflict) => conflict.columns(['list', 'value']).doUpdateSet(details))
-      .execute();
+    const row = { list, value: networkText('Ip', network), created_at: writer.now, ...details };
+    await upsert(writer.db, writer.db.insertInto('allowlist_items').values(row), ['list', 'value'], details);
     if ((expiresAt ?? Infinity) <= writer.now) continue;
     for (const covers of [true, false])
       ended += await endDecisions(writer, () => containment('network', { network, covers }));

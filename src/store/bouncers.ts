@@ -1,13 +1,23 @@
 import type { Bouncer } from '../model/clients.js';
 import { UserError } from '../text/user-error.js';
 import type { Database } from './database.js';
+import { upsert } from './dialect.js';
+
+/** What another replica must know of one program, beside its position, not to reckon with it for ever. */
+export interface HandedLane {
+  position: number;
+  /** Absent for the one that pulled last, so that a pull without news changes nothing. */
+  usedAt?: number;
+  isSpare: boolean;
+  hadHungUp: boolean;
+}
 
 /** How far one client of a bouncer's key has followed the log of changes. */
 export interface StreamCursor {
   bouncer: string;
   client: string;
   /** One for each of the identical programs that run as this client. */
-  positions: number[];
+  positions: (number | HandedLane)[];
 }
 
 export type BouncerVisit = Partial<Pick<Bouncer, 'address' | 'userAgent' | 'lastPull' | 'report'>>;
@@ -99,10 +109,40 @@ export class Bouncers {
 
   async saveCursor(cursor: StreamCursor): Promise<void> {
     const moved = { positions: JSON.stringify(cursor.positions), moved_at: this.database.now };
-    await this.database.db
-      .insertInto('stream_cursors')
-      .values({ ...cursor, ...moved })
-      .onConflict((conflict) => conflict.columns(['bouncer', 'client']).doUpdateSet(moved))
+    const { db } = this.database;
+    await upsert(
+      db,
+      db.insertInto('stream_cursors').values({ ...cursor, ...moved }),
+      ['bouncer', 'client'],
+      moved,
+    );
+  }
+
+  /**
+   * Each replica keeps its cursor for a client under the client's name and its own `mark`. This takes away those of the
+   * others, and says whether one of them has taken this replica's.
+   */
+  async takeOverCursors(
+    bouncer: string,
+    client: string,
+    mark: string,
+  ): Promise<{ positions: StreamCursor['positions']; hasOwn: boolean }> {
+    const { db } = this.database;
+    const rows = await db
+      .selectFrom('stream_cursors')
+      .select(['client', 'positions'])
+      .where('bouncer', '=', bouncer)
+      .where((where) => where.between('client', client, `${client}~`))
       .execute();
+    const others = rows.filter((row) => row.client !== client + mark);
+    for (const row of others)
+      await db
+        .deleteFrom('stream_cursors')
+        .where((where) => where.and({ bouncer, ...row }))
+        .execute();
+    return {
+      positions: others.flatMap(({ positions }) => JSON.parse(positions)),
+      hasOwn: others.length < rows.length,
+    };
   }
 }

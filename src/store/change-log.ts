@@ -54,18 +54,17 @@ export const hasAlert: DecisionCondition = ({ exists, selectFrom }) =>
 
 /** The one way in which a decision ends, be it deleted, allowlisted or over. Returns how many did. */
 export async function endDecisions(writer: Writer, condition: DecisionCondition): Promise<number> {
-  const ended = await writer.db
-    .updateTable('decisions')
-    .set({ ended_at: writer.now })
+  const { db, now } = writer;
+  const ended = await db
+    .selectFrom('decisions')
+    .select('id')
     // The plus keeps SQLite from preferring the index of active decisions, which nearly every row is in.
     .where(sql<SqlBool>`+ended_at is null`)
     .where(condition)
-    .returning('id')
     .execute();
-  await logChanges(
-    writer,
-    ended.map(({ id }) => id),
-    false,
-  );
-  return ended.length;
+  const ids = ended.map(({ id }) => id).sort((a, b) => a - b);
+  for (const chunk of inChunks(ids))
+    await db.updateTable('decisions').set({ ended_at: now }).where('id', 'in', chunk).execute();
+  await logChanges(writer, ids, false);
+  return ids.length;
 }

@@ -58,11 +58,16 @@ export class Decisions {
   constructor(private readonly database: Database) {}
 
   async position(): Promise<LogPosition> {
-    const { db } = this.database;
+    const rows = await this.database.db
+      .selectFrom('counters')
+      .selectAll()
+      .where('name', 'in', ['changes', 'pruned changes', 'access'])
+      .execute();
+    const counter = (wanted: string): number => rows.find(({ name }) => name === wanted)?.value ?? 0;
     return {
-      latest: await readCounter(db, 'changes'),
-      pruned: await readCounter(db, 'pruned changes'),
-      accessRevision: await readCounter(db, 'access'),
+      latest: counter('changes'),
+      pruned: counter('pruned changes'),
+      accessRevision: counter('access'),
     };
   }
 
@@ -132,15 +137,20 @@ export class Decisions {
   /** Enters the decisions whose time is up into the log. */
   async expire(): Promise<void> {
     const { db, now } = this.database;
-    const due = db
-      .selectFrom('decisions')
-      .select('id')
-      .where('ended_at', 'is', null)
-      .where('until', '<=', now);
-    if (!(await due.limit(1).executeTakeFirst())) return;
+    const due = async (reader: typeof db, limit: number): Promise<number[]> => {
+      const query = reader
+        .selectFrom('decisions')
+        .select('id')
+        .where('ended_at', 'is', null)
+        .where('until', '<=', now);
+      return (await query.limit(limit).execute()).map(({ id }) => id);
+    };
+    if ((await due(db, 1)).length === 0) return;
     // After a long stop, whole lists are due at once.
-    const some = due.limit(ROWS_PER_TURN);
-    await this.database.writeInTurns((writer) => endDecisions(writer, (where) => where('id', 'in', some)));
+    await this.database.writeInTurns(async (writer) => {
+      const ids = await due(writer.db, ROWS_PER_TURN);
+      return endDecisions(writer, (where) => where('id', 'in', ids));
+    });
   }
 
   /** When each decision on `value` was made, and when it ends or ended. */

@@ -1,5 +1,6 @@
 import type { Machine } from '../model/clients.js';
 import type { Database } from './database.js';
+import { upsert } from './dialect.js';
 
 export type NewMachine = Pick<Machine, 'name' | 'passwordHash' | 'isValidated'> & { address?: string };
 export type MachineVisit = Partial<
@@ -41,15 +42,16 @@ export class Machines {
         is_validated: Number(isValidated),
         updated_at: writer.now,
       };
-      const result = await writer.db
-        .insertInto('machines')
-        .values({ name, ...access, created_at: writer.now, address, user_agent: '', report: '{}' })
-        .onConflict((conflict) =>
-          replaces ? conflict.column('name').doUpdateSet(access) : conflict.doNothing(),
-        )
-        .executeTakeFirst();
+      const { db, now } = writer;
+      if (
+        !replaces &&
+        (await db.selectFrom('machines').select('name').where('name', '=', name).executeTakeFirst())
+      )
+        return false;
+      const row = { name, ...access, created_at: now, address, user_agent: '', report: '{}' };
+      await upsert(db, db.insertInto('machines').values(row), ['name'], access);
       await writer.accessChanged();
-      return Boolean(result.numInsertedOrUpdatedRows);
+      return true;
     });
   }
 

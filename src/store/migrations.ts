@@ -1,28 +1,13 @@
-import type { CreateTableBuilder, Kysely } from 'kysely';
+import { type Kysely, sql } from 'kysely';
 import { UserError } from '../text/user-error.js';
+import { dialectOf } from './dialect.js';
+import { addColumn, createIndex, createTable, PREFIX } from './schema-steps.js';
 import type { Tables } from './tables.js';
 
 type Migration = (db: Kysely<Tables>) => Promise<void>;
 
-/** Maps a column to its type. A final `?` allows null. The columns of `key` are the primary key. */
-async function createTable(
-  db: Kysely<Tables>,
-  name: string,
-  key: string[],
-  columns: Record<string, string>,
-): Promise<void> {
-  let table: CreateTableBuilder<string, string> = db.schema.createTable(name);
-  for (const [column, type] of Object.entries(columns)) {
-    table = table.addColumn(column, type.replace('?', '') as 'text', (built) =>
-      type.endsWith('?') ? built : built.notNull(),
-    );
-  }
-  await table.addPrimaryKeyConstraint(`${name}_key`, key).execute();
-}
-
-async function createIndex(db: Kysely<Tables>, table: string, ...columns: string[]): Promise<void> {
-  await db.schema.createIndex(`${table}_by_${columns[0]}`).on(table).columns(columns).execute();
-}
+const MYSQL_LOCK = sql`sha1(concat(database(), ' weir schema'))`;
+const MYSQL_LOCK_SECONDS = 3600;
 
 async function firstSchema(db: Kysely<Tables>): Promise<void> {
   const times = { created_at: 'integer', updated_at: 'integer' };
@@ -90,7 +75,7 @@ async function changesByDecision(db: Kysely<Tables>): Promise<void> {
 }
 
 async function centralAllowlists(db: Kysely<Tables>): Promise<void> {
-  await db.schema.alterTable('allowlists').addColumn('central_id', 'text').execute();
+  await addColumn(db, 'allowlists', 'central_id', 'text');
 }
 
 async function outbox(db: Kysely<Tables>): Promise<void> {
@@ -106,44 +91,89 @@ async function outbox(db: Kysely<Tables>): Promise<void> {
   await createIndex(db, 'outbox', 'channel', 'round', 'id', 'created_at');
 }
 
-/** A released migration never changes: a database of version N has had the first N. Add new ones at the end. */
-export const MIGRATIONS: readonly Migration[] = [firstSchema, changesByDecision, centralAllowlists, outbox];
-
-export async function schemaVersion(db: Kysely<Tables>): Promise<number> {
-  const tables = await db.introspection.getTables();
-  if (tables.length === 0) return 0;
-  if (!tables.some(({ name }) => name === 'counters')) throw new UserError('it was not made by Weir');
-  const row = await db
-    .selectFrom('counters')
-    .select('value')
-    .where('name', '=', 'schema')
-    .executeTakeFirstOrThrow();
-  return row.value;
+async function receipts(db: Kysely<Tables>): Promise<void> {
+  await createTable(db, 'receipts', ['receipt'], {
+    receipt: 'text',
+    alert_id: 'integer?',
+    created_at: 'integer',
+  });
+  await createIndex(db, 'receipts', 'created_at');
 }
 
-/** Runs in one transaction, so that a failure changes nothing and two processes cannot both migrate. */
+/** A released migration never changes: a database of version N has had the first N. Add new ones at the end. */
+export const MIGRATIONS: readonly Migration[] = [
+  firstSchema,
+  changesByDecision,
+  centralAllowlists,
+  outbox,
+  receipts,
+];
+
+/** Undefined for a database without Weir's tables. */
+async function storedVersion(db: Kysely<Tables>): Promise<number | undefined> {
+  const dialect = dialectOf(db);
+  if (dialect === 'postgres') {
+    // Introspection would also find the tables of another schema.
+    const found = sql`select 1 from pg_tables where schemaname = current_schema() and tablename = ${`${PREFIX}counters`}`;
+    if ((await found.execute(db)).rows.length === 0) return undefined;
+  } else {
+    const tables = await db.introspection.getTables();
+    if (!tables.some(({ name }) => name === (dialect === 'mysql' ? `${PREFIX}counters` : 'counters'))) {
+      if (dialect === 'sqlite' && tables.length > 0) throw new UserError('it was not made by Weir');
+      return undefined;
+    }
+  }
+  return (await db.selectFrom('counters').select('value').where('name', '=', 'schema').executeTakeFirst())
+    ?.value;
+}
+
+export async function schemaVersion(db: Kysely<Tables>): Promise<number> {
+  return (await storedVersion(db)) ?? 0;
+}
+
+/** Two processes cannot both migrate. A failure changes nothing, or on MySQL nothing that the next start cannot go on from. */
 export async function migrate(
   db: Kysely<Tables>,
   migrations: readonly Migration[] = MIGRATIONS,
 ): Promise<void> {
-  const found = await schemaVersion(db);
-  if (found > migrations.length) {
+  const versionIn = async (connection: Kysely<Tables>): Promise<number | undefined> => {
+    const found = await storedVersion(connection);
+    if ((found ?? 0) <= migrations.length) return found;
     throw new UserError(
       `a newer Weir wrote it (format ${found}; this one reads up to ${migrations.length}); upgrade Weir`,
     );
-  }
-  if (found === migrations.length) return;
-  await db.transaction().execute(async (transaction) => {
-    const version = await schemaVersion(transaction);
-    if (version === 0) {
-      await createTable(transaction, 'counters', ['name'], { name: 'text', value: 'integer' });
-      await transaction.insertInto('counters').values({ name: 'schema', value: 0 }).execute();
+  };
+  if ((await versionIn(db)) === migrations.length) return;
+  await alone(db, async (connection) => {
+    const version = await versionIn(connection);
+    if (version === undefined) {
+      await createTable(connection, 'counters', ['name'], { name: 'text', value: 'integer' });
+      await connection.insertInto('counters').values({ name: 'schema', value: 0 }).execute();
     }
-    for (const migration of migrations.slice(version)) await migration(transaction);
-    await transaction
-      .updateTable('counters')
-      .set({ value: migrations.length })
-      .where('name', '=', 'schema')
-      .execute();
+    for (const [i, migration] of migrations.entries()) {
+      if (i < (version ?? 0)) continue;
+      await migration(connection);
+      await connection
+        .updateTable('counters')
+        .set({ value: i + 1 })
+        .where('name', '=', 'schema')
+        .execute();
+    }
+  });
+}
+
+function alone(db: Kysely<Tables>, work: (connection: Kysely<Tables>) => Promise<void>): Promise<void> {
+  if (dialectOf(db) !== 'mysql')
+    return db.transaction().execute(async (transaction) => {
+      if (dialectOf(db) === 'postgres')
+        await sql`select pg_advisory_xact_lock(hashtext('weir schema'))`.execute(transaction);
+      await work(transaction);
+    });
+  return db.connection().execute(async (connection) => {
+    const { rows } = await sql<{
+      held: number;
+    }>`select get_lock(${MYSQL_LOCK}, ${MYSQL_LOCK_SECONDS}) as held`.execute(connection);
+    if (rows[0]?.held !== 1) throw new UserError('another Weir has been bringing it up to date for an hour');
+    await work(connection).finally(() => sql`select release_lock(${MYSQL_LOCK})`.execute(connection));
   });
 }

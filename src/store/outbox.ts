@@ -1,6 +1,6 @@
 import type { Alert } from '../model/alert.js';
 import { MIB } from '../text/text-file.js';
-import { type Database, inChunks, type Writer } from './database.js';
+import { type Database, inChunks, inStatements, type Writer } from './database.js';
 
 /** For one channel. Past it the oldest go. */
 export const MAX_WAITING_NOTICES = 10_000;
@@ -34,7 +34,10 @@ export async function postNotices(writer: Writer, alerts: readonly NoticedAlert[
   });
   if (notices.length === 0) return;
   const first = await writer.take('notices', notices.length);
-  for (const rows of inChunks(notices.map((notice, i) => ({ ...notice, id: first + i }))))
+  for (const rows of inStatements(
+    notices.map((notice, i) => ({ ...notice, id: first + i })),
+    ({ alert }) => alert.length,
+  ))
     await db.insertInto('outbox').values(rows).execute();
   for (const channel of new Set(notices.map((notice) => notice.channel))) {
     const newest = db.selectFrom('outbox').select('id').where('channel', '=', channel).orderBy('id', 'desc');

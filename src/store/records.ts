@@ -1,7 +1,9 @@
+import { sql } from 'kysely';
 import type { Alert } from '../model/alert.js';
 import { insertAlerts } from './alert-insertion.js';
 import type { Allowlists } from './allowlists.js';
 import { type Database, inChunks } from './database.js';
+import { dialectOf, upsert } from './dialect.js';
 
 /** A value to keep under a name. Without a value, the name is forgotten. */
 export interface RecordChange {
@@ -18,7 +20,7 @@ export class Records {
   ) {}
 
   /** By name. */
-  async read(area: string, limit = -1): Promise<Map<string, string>> {
+  async read(area: string, limit = Number.MAX_SAFE_INTEGER): Promise<Map<string, string>> {
     const query = this.database.db.selectFrom('records').select(['name', 'value']).where('area', '=', area);
     const rows = await query.orderBy('name').limit(limit).execute();
     return new Map(rows.map(({ name, value }) => [name, value]));
@@ -46,6 +48,19 @@ export class Records {
       .count;
   }
 
+  /** Keeps `value` unless the name has one already. Returns the one that it has. */
+  settle(area: string, name: string, value: string): Promise<string> {
+    return this.database.write(async ({ db }) => {
+      const known = await db
+        .selectFrom('records')
+        .select('value')
+        .where((where) => where.and({ area, name }))
+        .executeTakeFirst();
+      if (!known) await db.insertInto('records').values({ area, name, value }).execute();
+      return known?.value ?? value;
+    });
+  }
+
   /** Stores the changes together with the alerts that they led to: after a crash, both or neither are there. */
   commit(changes: readonly RecordChange[], alerts: readonly Alert[] = []): Promise<(number | undefined)[]> {
     return this.database.write(async (writer) => {
@@ -53,15 +68,9 @@ export class Records {
       const kept = changes.flatMap(({ area, name, value }) =>
         value === undefined ? [] : { area, name, value },
       );
-      for (const rows of inChunks(kept)) {
-        await db
-          .insertInto('records')
-          .values(rows)
-          .onConflict((conflict) =>
-            conflict.columns(['area', 'name']).doUpdateSet((set) => ({ value: set.ref('excluded.value') })),
-          )
-          .execute();
-      }
+      const value = dialectOf(db) === 'mysql' ? sql<string>`values(value)` : sql<string>`excluded.value`;
+      for (const rows of inChunks(kept))
+        await upsert(db, db.insertInto('records').values(rows), ['area', 'name'], { value });
       const forgotten = changes.filter(({ value }) => value === undefined);
       for (const area of new Set(forgotten.map((change) => change.area))) {
         for (const names of inChunks(

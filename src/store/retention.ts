@@ -5,6 +5,7 @@ import { type Database, inChunks, ROWS_PER_TURN, type Writer } from './database.
 import type { Decisions } from './decisions.js';
 import { deleteIdleBouncers, deleteIdleMachines } from './idle-clients.js';
 import { LOG_LIMITS, type LogLimits, pruneLog } from './log-pruning.js';
+import { RECEIPT_MILLIS } from './receipts.js';
 import type { Tables } from './tables.js';
 
 /** A limit that is zero or left out is none. */
@@ -35,6 +36,10 @@ export class Retention {
     return database.write(async (writer) => {
       const { db, now } = writer;
       await db.deleteFrom('allowlist_items').where('expires_at', '<=', now).execute();
+      await db
+        .deleteFrom('receipts')
+        .where('created_at', '<', now - RECEIPT_MILLIS)
+        .execute();
       await db
         .deleteFrom('stream_cursors')
         .where('moved_at', '<', now - CURSOR_MILLIS)

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { describeError, UserError } from '../text/user-error.js';
 import type { Clock } from '../time/clock.js';
 import { Alerts } from './alerts.js';
@@ -6,12 +7,15 @@ import { ringBell } from './bell.js';
 import { Bouncers } from './bouncers.js';
 import { Database } from './database.js';
 import { Decisions } from './decisions.js';
+import { isShared, ownLocation, type StoreLocation } from './location.js';
 import { Machines } from './machines.js';
-import { migrate } from './migrations.js';
+import { migrate, schemaVersion } from './migrations.js';
 import { Outbox } from './outbox.js';
 import { Records } from './records.js';
 import { Retention } from './retention.js';
 import { connectToSqlite } from './sqlite.js';
+
+const servers = (): Promise<typeof import('./servers/server.js')> => import('./servers/server.js');
 
 /** Every method takes and gives plain data and is asynchronous, so the store can run in another thread. */
 export interface Store {
@@ -21,49 +25,66 @@ export interface Store {
   machines: Machines;
   allowlists: Allowlists;
   records: Records;
+  /** This machine's alone. They are among the others, unless the store is shared. */
+  ownRecords: Records;
   outbox: Outbox;
   retention: Retention;
   close(): Promise<void>;
 }
 
-/** The part of the configuration that says where the store is. */
-export interface StoreLocation {
-  paths: { database: string };
-  db_config: { type: string; use_wal: boolean };
-}
-
-/** Creates the database if there is none, and brings an older one up to date. */
-export async function openStore({ paths, db_config: settings }: StoreLocation, clock: Clock): Promise<Store> {
-  if (settings.type !== 'sqlite')
-    throw new UserError(`Weir cannot use a ${settings.type} database; set db_config.type to sqlite`);
-  const path = paths.database;
-  const db = await connect(path, settings.use_wal);
-  const database = new Database(db, clock, () => ringBell(path));
+/** Creates the tables if there are none, and brings older ones up to date. */
+export async function openStore(location: StoreLocation, clock: Clock): Promise<Store> {
+  const own = isShared(location) ? await openStore(ownLocation(location), clock) : undefined;
+  const db = await connectToStore(location).catch(async (error) => {
+    await own?.close();
+    throw error;
+  });
+  const database = new Database(db, clock, () => own || ringBell(location.paths.database));
   const allowlists = new Allowlists(database);
   const decisions = new Decisions(database);
+  const records = new Records(database, allowlists);
   return {
     alerts: new Alerts(database, allowlists),
     decisions,
     bouncers: new Bouncers(database),
     machines: new Machines(database),
     allowlists,
-    records: new Records(database, allowlists),
+    records,
+    ownRecords: own?.records ?? records,
     outbox: new Outbox(database),
     retention: new Retention(database, decisions),
-    close: () => db.destroy(),
+    async close() {
+      await db.destroy();
+      await own?.close();
+    },
   };
 }
 
-async function connect(path: string, usesWal: boolean): Promise<Database['db']> {
+export async function nameOfStore(location: StoreLocation): Promise<string> {
+  return isShared(location) ? (await servers()).nameOfServer(location.db_config) : location.paths.database;
+}
+
+export async function connectToStore(
+  location: StoreLocation,
+  { mustExist = false } = {},
+): Promise<Database['db']> {
+  const { paths, db_config: settings } = location;
   let db: Database['db'] | undefined;
   try {
-    db = connectToSqlite(path, usesWal);
+    if (isShared(location)) db = await (await (await servers()).serverOf(settings)).connect();
+    else if (!mustExist || existsSync(paths.database)) db = connectToSqlite(paths.database, settings.use_wal);
+    if (!db || (mustExist && (await schemaVersion(db)) === 0))
+      throw new UserError('Weir has stored nothing there');
     await migrate(db);
     return db;
   } catch (error) {
     await db?.destroy();
-    const advice =
-      error instanceof UserError ? '' : '; run Weir as its owner, or change config_paths.data_dir';
-    throw new UserError(`cannot open the database ${path}: ${describeError(error)}${advice}`);
+    const cure = isShared(location)
+      ? 'check db_config'
+      : 'run Weir as its owner, or change config_paths.data_dir';
+    const advice = error instanceof UserError ? '' : `; ${cure}`;
+    throw new UserError(
+      `cannot open the database ${await nameOfStore(location)}: ${describeError(error)}${advice}`,
+    );
   }
 }

@@ -84,6 +84,24 @@ export interface Tables {
   };
   /** `alert` is JSON. Rows are sent in the order of `round`, which goes up with `attempts`. */
   outbox: { id: number; channel: string; created_at: number; attempts: number; round: number; alert: string };
+  /** Of the alerts that their senders may send again. */
+  receipts: { receipt: string; alert_id: number | null; created_at: number };
   /** Small values that one part of Weir keeps for itself, such as source positions. */
   records: { area: string; name: string; value: string };
 }
+
+/** The primary key of each table. */
+export const KEYS: { [Table in keyof Tables]: readonly (keyof Tables[Table] & string)[] } = {
+  counters: ['name'],
+  alerts: ['id'],
+  decisions: ['id'],
+  decision_changes: ['number'],
+  bouncers: ['name'],
+  stream_cursors: ['bouncer', 'client'],
+  machines: ['name'],
+  allowlists: ['name'],
+  allowlist_items: ['list', 'value'],
+  outbox: ['id'],
+  receipts: ['receipt'],
+  records: ['area', 'name'],
+};

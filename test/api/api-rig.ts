@@ -17,11 +17,13 @@ import { type Config, loadConfig } from '../../src/config/config.js';
 import { environmentFor } from '../../src/engine/rule-set.js';
 import { Metrics } from '../../src/metrics/metrics.js';
 import { hashKey } from '../../src/model/clients.js';
+import { isShared } from '../../src/store/location.js';
 import { Mirror } from '../../src/store/mirror.js';
 import { openStore, type Store } from '../../src/store/store.js';
 import { createLogger } from '../../src/text/logger.js';
 import { Time } from '../../src/time/time.js';
 import { rethrow } from '../../src/yaml/documents.js';
+import { emptyDatabase } from '../support/backend.js';
 import { expectDocumented } from './contract.js';
 
 export const KEY = 'key-of-the-bouncer';
@@ -102,7 +104,13 @@ export class ApiRig {
 
   async open(server: object = {}, defaults: Call = {}): Promise<this> {
     const file = join(this.folder, 'config.yaml');
-    writeFileSync(file, JSON.stringify({ api: { server: { listen_uri: '127.0.0.1:0', ...server } } }));
+    writeFileSync(
+      file,
+      JSON.stringify({
+        api: { server: { listen_uri: '127.0.0.1:0', ...server } },
+        db_config: await emptyDatabase(),
+      }),
+    );
     this.defaults = defaults;
     this.config = loadConfig(file);
     this.store = await openStore(this.config, this.clock);
@@ -130,7 +138,17 @@ export class ApiRig {
       rethrow,
     );
     const mirror = await Mirror.of(store);
-    this.parts = { store, mirror, desk, settings: () => config.api.server, secret, metrics, clock, logger };
+    this.parts = {
+      store,
+      mirror,
+      desk,
+      settings: () => config.api.server,
+      isReplica: isShared(config),
+      secret,
+      metrics,
+      clock,
+      logger,
+    };
     this.server = await serveApi(this.parts);
   }
 

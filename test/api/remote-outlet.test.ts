@@ -16,7 +16,10 @@ const PATIENCE = { timeout: 30_000 };
 /** An agent with a store of its own, which logs to the rig's log. */
 async function agentOf(rig: ApiRig) {
   const database = join(scratchFolder(), 'weir.db');
-  const store: Store = await openStore({ ...rig.config, paths: { database } }, rig.clock);
+  const store: Store = await openStore(
+    { db_config: { type: 'sqlite', use_wal: true }, paths: { database } },
+    rig.clock,
+  );
   const outlets: RemoteOutlet[] = [];
   onTestFinished(async () => {
     for (const outlet of outlets) await outlet.close();

@@ -42,7 +42,7 @@ test('ids are never used again, even after all is erased', async () => {
   const rig = await StoreRig.open();
   const first = await rig.ban('192.0.2.1', -MINUTE);
   await rig.store.alerts.delete({});
-  expect(rig.rowsIn('decisions')).toBe(0);
+  expect(await rig.rowsIn('decisions')).toBe(0);
   expect(await rig.ban('192.0.2.1')).toBe((first ?? 0) + 1);
   expect(await rig.store.decisions.activeAfter(0, 10)).toMatchObject([{ id: 2 }]);
 });

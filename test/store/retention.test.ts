@@ -4,6 +4,7 @@ import { streamReply } from '../../src/api/stream/reply.js';
 import { ROWS_PER_TURN } from '../../src/store/database.js';
 import { Mirror } from '../../src/store/mirror.js';
 import type { FlushSettings } from '../../src/store/retention.js';
+import { BACKEND } from '../support/backend.js';
 import { addresses, DAY, HOUR, MINUTE, StoreRig } from './store-rig.js';
 
 function flushing(settings: Partial<FlushSettings> = {}): FlushSettings {
@@ -56,7 +57,7 @@ describe('alerts', () => {
     await rig.store.decisions.end({});
     rig.now += 8 * DAY;
     await rig.store.retention.flush(flushing());
-    expect([rig.rowsIn('alerts'), rig.rowsIn('decisions')]).toEqual([0, 0]);
+    expect([await rig.rowsIn('alerts'), await rig.rowsIn('decisions')]).toEqual([0, 0]);
   });
 });
 
@@ -147,7 +148,7 @@ test('expired allowlist items and forgotten cursors are erased', async () => {
   rig.now += 31 * DAY;
   await bouncers.saveCursor({ bouncer: 'edge', client: 'new', positions: [0] });
   await retention.flush(flushing());
-  expect(rig.rowsIn('allowlist_items')).toBe(1);
+  expect(await rig.rowsIn('allowlist_items')).toBe(1);
   expect(await bouncers.cursors()).toMatchObject([{ client: 'new' }]);
 });
 
@@ -185,10 +186,10 @@ test('whatever happens in between, flushing lifts no ban, misleads no mirror and
         rig.now += days * DAY;
         await retention.flush(settings);
       }
-      expect(['alerts', 'decisions', 'decision_changes'].map((table) => rig.rowsIn(table))).toEqual([
-        0, 0, 0,
-      ]);
+      expect(
+        await Promise.all(['alerts', 'decisions', 'decision_changes'].map((table) => rig.rowsIn(table))),
+      ).toEqual([0, 0, 0]);
     }),
-    { seed: 5, numRuns: 40 },
+    { seed: 5, numRuns: BACKEND === 'sqlite' ? 40 : 10 },
   );
 });

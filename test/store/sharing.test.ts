@@ -1,9 +1,10 @@
-import { once } from 'node:events';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import type { Alert } from '../../src/model/alert.js';
 import { lockOutOtherAgents, runningAgent } from '../../src/store/agent-lock.js';
-import { listenToBell } from '../../src/store/bell.js';
 import { Mirror, PAGE_SIZE } from '../../src/store/mirror.js';
+import { watchForNews } from '../../src/store/news.js';
+import { BACKEND } from '../support/backend.js';
+import { until } from '../support/source-run.js';
 import { addresses, DAY, StoreRig } from './store-rig.js';
 
 test('a mirror loads many pages, and follows what another connection does', async () => {
@@ -46,13 +47,78 @@ test('a mirror that has fallen out of the log tells its listeners what it missed
   ]);
 });
 
-test('a new decision rings the bell', async () => {
+test('a watcher hears of a decision that another connection makes', async () => {
   const rig = await StoreRig.open();
-  const bell = listenToBell(rig.path, () => undefined);
-  onTestFinished(() => bell?.close());
-  const rung = bell && once(bell, 'change');
-  await rig.ban('192.0.2.1');
-  expect(await rung).toEqual(['change', 'weir.db-bell']);
+  const mirror = await Mirror.of(await rig.connect());
+  const watch = await watchForNews(await rig.location(), mirror.catchUp);
+  try {
+    for (const [i, value] of addresses(3).entries()) {
+      await rig.ban(value);
+      await until(() => mirror.index.size > i);
+    }
+  } finally {
+    await watch.close();
+    await mirror.catchUp();
+  }
+});
+
+test('a mirror misses no change of writers that overtake each other', async () => {
+  const rig = await StoreRig.open();
+  const mirror = await Mirror.of(await rig.connect());
+  const heard = [];
+  mirror.subscribe((changes) => heard.push(...changes.map(({ number }) => number)));
+  // Each SQLite connection would block this one thread, and a server's do not.
+  const stores = BACKEND === 'sqlite' ? [rig.store] : [rig.store, await rig.connect(), await rig.connect()];
+  const sizes = [1500, 1, 300, 1, 1, 700, 1, 2, 1];
+  let isWriting = true;
+  const writes = sizes.map((size, i) =>
+    stores[i % stores.length].alerts.add([rig.alert(addresses(size, i * 2000))]),
+  );
+  const written = Promise.all(writes).finally(() => {
+    isWriting = false;
+  });
+  while (isWriting) await mirror.catchUp();
+  await written;
+  await mirror.catchUp();
+  expect(heard).toEqual(Array.from({ length: sizes.reduce((a, b) => a + b) }, (_, i) => i + 1));
+  expect(mirror.index.size).toBe(heard.length);
+});
+
+test('an alert that is sent again with its receipt is stored once', async () => {
+  const rig = await StoreRig.open();
+  const [first, second] = ['one', 'two'].map((receipt, i) =>
+    rig.alert(addresses(1, i), {}, { receipt, notifications: ['mail'] }),
+  );
+  const plain = rig.alert(['192.0.2.1']);
+  expect(await rig.store.alerts.add([first, plain, first])).toEqual([1, 2, 1]);
+  await rig.store.alerts.delete({ id: 1 });
+  expect(await rig.store.alerts.add([second, first, plain])).toEqual([3, 1, 4]);
+  expect([await rig.rowsIn('alerts'), await rig.rowsIn('outbox')]).toEqual([3, 2]);
+  rig.now += 31 * DAY;
+  await rig.store.retention.flush({ bouncers_autodelete: {}, agents_autodelete: {} });
+  expect(await rig.rowsIn('receipts')).toBe(0);
+});
+
+test('any text is stored, and compared byte by byte', async () => {
+  const rig = await StoreRig.open();
+  const names = ['root', 'Root', 'root ', 'röot', '😀', "\\'; --", 'x'.repeat(4096)];
+  await rig.store.alerts.add(
+    names.map((name) => rig.alert([name], { scope: 'user', scenario: name }, { scenario: name })),
+  );
+  for (const value of names)
+    expect(await rig.store.alerts.list({ value }, { limit: 0 })).toMatchObject([{ scenario: value }]);
+  await rig.store.alerts.add([rig.alert(['192.0.2.1'], {}, { scenario: 'a\0b', message: 'a\0b' })]);
+  expect(await rig.store.alerts.list({ scenario: 'a\0b' }, { limit: 0 })).toMatchObject([
+    { message: 'a\0b' },
+  ]);
+});
+
+test('of two that settle a secret at once, both get the same', async () => {
+  const rig = await StoreRig.open();
+  const [a, b] = await Promise.all(
+    ['a', 'b'].map((value) => rig.store.records.settle('secrets', 'tokens', value)),
+  );
+  expect([a, ['a', 'b'].includes(b)]).toEqual([b, true]);
 });
 
 test('records and the alerts that go with them are stored together or not at all', async () => {
@@ -61,7 +127,7 @@ test('records and the alerts that go with them are stored together or not at all
   const position = (value: string | undefined) => [{ area: 'files', name: '__proto__', value }];
   await records.commit(position('10'), [rig.alert(['192.0.2.1'])]);
   const broken = { ...rig.alert(['192.0.2.2']), kind: null } as unknown as Alert;
-  await expect(records.commit(position('20'), [broken])).rejects.toThrow('NOT NULL');
+  await expect(records.commit(position('20'), [broken])).rejects.toThrow(/not.null|cannot be null/i);
   expect([...(await records.read('files'))]).toEqual([['__proto__', '10']]);
   expect(await rig.banned()).toEqual(['192.0.2.1']);
   await records.commit(position(undefined));

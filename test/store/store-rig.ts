@@ -1,11 +1,11 @@
 import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import { onTestFinished } from 'vitest';
 import { type Alert, bareAlert } from '../../src/model/alert.js';
 import type { DecisionRequest } from '../../src/model/decision.js';
-import { openStore, type Store } from '../../src/store/store.js';
+import { connectToStore, openStore, type Store } from '../../src/store/store.js';
 import type { Clock } from '../../src/time/clock.js';
 import { Time } from '../../src/time/time.js';
+import { emptyDatabase } from '../support/backend.js';
 import { scratchFolder } from '../support/scratch.js';
 
 export const MINUTE = 60_000;
@@ -20,6 +20,7 @@ export class StoreRig {
   readonly folder = scratchFolder();
   readonly path = join(this.folder, 'weir.db');
   store!: Store;
+  private settings: Promise<object> | undefined;
 
   static async open(): Promise<StoreRig> {
     const rig = new StoreRig();
@@ -27,12 +28,14 @@ export class StoreRig {
     return rig;
   }
 
+  async location() {
+    this.settings ??= emptyDatabase();
+    return { paths: { database: this.path }, db_config: { use_wal: true, ...(await this.settings) } };
+  }
+
   /** One more connection, as another process would have. */
-  async connect(database = this.path): Promise<Store> {
-    const store = await openStore(
-      { paths: { database }, db_config: { type: 'sqlite', use_wal: true } },
-      this.clock,
-    );
+  async connect(): Promise<Store> {
+    const store = await openStore(await this.location(), this.clock);
     onTestFinished(() => store.close());
     return store;
   }
@@ -65,11 +68,14 @@ export class StoreRig {
     return decisions.flatMap(({ value, until }) => (until > this.now ? value : [])).sort();
   }
 
-  rowsIn(table: string): number {
-    const sqlite = new Sqlite(this.path);
-    const count = sqlite.prepare(`select count(*) from ${table}`).pluck().get();
-    sqlite.close();
-    return count as number;
+  async rowsIn(table: string): Promise<number> {
+    const db = await connectToStore(await this.location());
+    const { count } = await db
+      .selectFrom(table)
+      .select(db.fn.countAll().as('count'))
+      .executeTakeFirstOrThrow();
+    await db.destroy();
+    return count;
   }
 }
 

@@ -27,11 +27,7 @@ export class Tokens {
   static async open(given: string | undefined, records: Records, clock: Clock): Promise<Tokens> {
     if (given && Buffer.byteLength(given) < MIN_SECRET_BYTES)
       throw new UserError(`CS_LAPI_SECRET must be ${MIN_SECRET_BYTES} bytes or longer`);
-    let secret = given || (await records.read('secrets')).get('tokens');
-    if (!secret) {
-      secret = newSecret();
-      await records.commit([{ area: 'secrets', name: 'tokens', value: secret }]);
-    }
+    const secret = given || (await records.settle('secrets', 'tokens', newSecret()));
     return new Tokens(createSecretKey(Buffer.from(secret)), clock);
   }
 

@@ -5,19 +5,26 @@ import type { DecisionIndex } from '../../decisions/decision-index.js';
 import type { Decision } from '../../model/decision.js';
 import { formatAddress } from '../../net/address.js';
 import { describeError } from '../../text/user-error.js';
+import { coalesced } from '../../time/coalesced.js';
+import { unlessAborted } from '../../time/pause.js';
 import type { Gate } from '../access/gate.js';
 import { type ApiParts, callerOf, queryOf, userAgentOf } from '../api-parts.js';
 import { type DecisionQuery, parseDecisionQuery } from '../decision-query.js';
 import { JSON_TYPE } from '../json-body.js';
 import { Parameters } from '../parameters.js';
+import { refuse } from '../refusal.js';
 import { decisionJson, orNull } from '../shapes.js';
-import { Cursors } from '../stream/cursors.js';
+import { Cursors, type Puller } from '../stream/cursors.js';
 import { inPages, listText } from '../stream/decision-list.js';
 import { watchReceipt } from '../stream/receipt.js';
 import { streamReply } from '../stream/reply.js';
 
 /** How stale the time of a bouncer's last pull may get, so that a busy one does not cost a write a request. */
 const VISIT_MILLIS = { query: 60_000, stream: 1000 };
+
+const REPORT_MILLIS = 60_000;
+/** How long a pull waits for a shared database. */
+const STORE_MILLIS = 3000;
 
 /** The few decisions that a query can match, where the index can tell. */
 function candidatesOf({ containment, values }: DecisionQuery, index: DecisionIndex): Decision[] | undefined {
@@ -33,9 +40,15 @@ function candidatesOf({ containment, values }: DecisionQuery, index: DecisionInd
 export async function addBouncerRoutes(app: FastifyInstance, parts: ApiParts, gate: Gate): Promise<void> {
   const { store, mirror, clock, logger } = parts;
   const visitedAt = new Map<string, number>();
-  const report = (error: unknown): void =>
+  let reportedAt = -Infinity;
+  const report = (error: unknown): void => {
+    const now = clock.now().millis;
+    if (now - reportedAt < REPORT_MILLIS) return;
+    reportedAt = now;
     logger.warn(`cannot record a bouncer's pull: ${describeError(error)}`);
-  const cursors = await Cursors.open(store.bouncers, clock, report);
+  };
+  const cursors = await Cursors.open(store.bouncers, clock, report, parts.isReplica);
+  const expire = coalesced(() => store.decisions.expire());
   const route = { method: ['GET', 'HEAD'], onRequest: gate.admitBouncer };
 
   function recordVisit(request: FastifyRequest, now: number, staleMillis: number): void {
@@ -55,6 +68,15 @@ export async function addBouncerRoutes(app: FastifyInstance, parts: ApiParts, ga
     const { createdAt, keyHash } = mirror.bouncers.get(callerOf(request)) ?? {};
     const traits = [createdAt, keyHash, gate.addressOf(request), userAgentOf(request), filter];
     return createHash('sha256').update(JSON.stringify(traits)).digest('base64url');
+  }
+
+  /** Without its database, a replica can still give a bouncer that starts all that it knows. */
+  async function bringUpToDate(puller: Puller, isStartup: boolean): Promise<void> {
+    const reading = Promise.all([cursors.gather(puller), expire()]).then(mirror.catchUp);
+    if (!parts.isReplica) return reading;
+    await unlessAborted(reading, AbortSignal.timeout(STORE_MILLIS)).catch(
+      () => isStartup || refuse(503, 'the database is away; ask again later'),
+    );
   }
 
   app.route({
@@ -103,16 +125,14 @@ export async function addBouncerRoutes(app: FastifyInstance, parts: ApiParts, ga
       const deduplicates = parameters.flag('dedup') ?? true;
       if (request.method === 'HEAD') return reply.send();
       const { socket } = request.raw;
-      await store.decisions.expire();
-      await mirror.catchUp();
-      const now = clock.now().millis;
-      const { position, ...receipt } = cursors.begin({
+      const puller = {
         bouncer: callerOf(request),
         client: clientOf(request, `${key}&${deduplicates}`),
         socket,
-        isStartup,
-        latest: mirror.position,
-      });
+      };
+      await bringUpToDate(puller, isStartup);
+      const now = clock.now().millis;
+      const { position, ...receipt } = cursors.begin({ ...puller, isStartup, latest: mirror.position });
       watchReceipt(reply.raw, socket, receipt);
       recordVisit(request, now, VISIT_MILLIS.stream);
       const body = streamReply({ accepts, deduplicates, isStartup, position }, mirror, store.decisions, now);

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { LRUCache } from 'lru-cache';
 import type { Bouncers } from '../../store/bouncers.js';
@@ -8,11 +9,14 @@ import type { Receipt } from './receipt.js';
 
 const MAX_CLIENTS = 100_000;
 
-export interface PullRequest {
+export interface Puller {
   bouncer: string;
   /** Stands for the address, the user agent and the filter. */
   client: string;
   socket: Socket;
+}
+
+export interface PullRequest extends Puller {
   isStartup: boolean;
   /** The change that the reply goes up to. */
   latest: number;
@@ -29,31 +33,61 @@ export class Cursors {
   private readonly clients = new LRUCache<string, Lanes>(entryLimit(MAX_CLIENTS));
   /** What the store has, so that a pull without news costs no write. */
   private readonly saved = new WeakMap<Lanes, string>();
+  private readonly saving = new WeakMap<Lanes, Promise<void>>();
 
   private constructor(
     private readonly bouncers: Bouncers,
     private readonly clock: Clock,
     private readonly report: (error: unknown) => void,
+    /** Tells this replica's cursors in the store from those of the others. Empty if there are none. */
+    private readonly mark: string,
   ) {}
 
-  static async open(bouncers: Bouncers, clock: Clock, report: (error: unknown) => void): Promise<Cursors> {
-    const cursors = new Cursors(bouncers, clock, report);
-    for (const { bouncer, client, positions } of await bouncers.cursors())
+  static async open(
+    bouncers: Bouncers,
+    clock: Clock,
+    report: (error: unknown) => void,
+    isReplica = false,
+  ): Promise<Cursors> {
+    const cursors = new Cursors(bouncers, clock, report, isReplica ? ` ${randomUUID()}` : '');
+    for (const { bouncer, client, positions } of isReplica ? [] : await bouncers.cursors())
       cursors.clients.set(`${bouncer}\n${client}`, new Lanes(positions, clock.now().millis));
     return cursors;
   }
 
+  /**
+   * To be awaited before `begin`. A new connection may be that of a bouncer that was last at another replica. One that
+   * keeps connections to several hears each change from each of them, which does no harm.
+   */
+  async gather({ bouncer, client, socket }: Puller): Promise<void> {
+    const lanes = this.lanesOf(bouncer, client);
+    if (!this.mark || lanes.has(socket)) return;
+    // A save that is on its way would look like a cursor that was taken.
+    await this.saving.get(lanes);
+    const { positions, hasOwn } = await this.bouncers.takeOverCursors(bouncer, client, this.mark);
+    lanes.adopt(positions, !hasOwn && positions.length > 0, this.clock.now().millis);
+    if (!hasOwn) this.saved.delete(lanes);
+  }
+
   begin({ bouncer, client, socket, isStartup, latest }: PullRequest): Pull {
-    const key = `${bouncer}\n${client}`;
     const now = this.clock.now().millis;
-    const lanes = this.clients.get(key) ?? new Lanes([], now);
-    this.clients.set(key, lanes);
+    const lanes = this.lanesOf(bouncer, client);
     const lane = lanes.enter(socket, isStartup, now);
     const save = (): void => {
-      const positions = lanes.positionsAt(now);
-      if (String(positions) === this.saved.get(lanes)) return;
-      this.saved.set(lanes, String(positions));
-      this.bouncers.saveCursor({ bouncer, client, positions }).catch(this.report);
+      const positions = this.mark ? lanes.handedAt(now) : lanes.positionsAt(now);
+      if (JSON.stringify(positions) === this.saved.get(lanes)) return;
+      this.saved.set(lanes, JSON.stringify(positions));
+      // In turn, since a server's connections could overtake each other.
+      const write = (): Promise<void> =>
+        this.bouncers.saveCursor({ bouncer, client: client + this.mark, positions });
+      const saving = (this.mark ? this.saving.get(lanes)?.then(write) : undefined) ?? write();
+      this.saving.set(
+        lanes,
+        saving.catch((error) => {
+          this.saved.delete(lanes);
+          this.report(error);
+        }),
+      );
     };
     const moveTo = (next: number): void => {
       lane.position = next;
@@ -71,5 +105,12 @@ export class Cursors {
       onLost: () => moveTo(Math.min(lane.position, start)),
       onHangUp: save,
     };
+  }
+
+  private lanesOf(bouncer: string, client: string): Lanes {
+    const key = `${bouncer}\n${client}`;
+    const lanes = this.clients.get(key) ?? new Lanes([], this.clock.now().millis);
+    this.clients.set(key, lanes);
+    return lanes;
   }
 }

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import type { HandedLane, StreamCursor } from '../../store/bouncers.js';
 
 /** The position of a client that has heard nothing. */
 export const NOTHING = -1;
@@ -22,18 +23,29 @@ export interface Lane {
   usedAt: number;
   /** Its bouncer seems to have ended. It is kept in case that was wrong. */
   isSpare: boolean;
+  /** At the replica that it was taken over from. */
+  hadHungUp?: boolean;
 }
 
 function newLane(position: number, now: number): Lane {
   return { position, unconfirmed: [], socket: undefined, usedAt: now, isSpare: false };
 }
 
+function restoredLane(stored: number | HandedLane, now: number): Lane {
+  if (typeof stored === 'number') return newLane(stored, now);
+  return {
+    ...newLane(stored.position, stored.usedAt ?? now),
+    isSpare: stored.isSpare,
+    hadHungUp: stored.hadHungUp,
+  };
+}
+
 function isConnected({ socket }: Lane): boolean {
   return Boolean(socket?.readable && socket.writable);
 }
 
-function hasHungUp({ socket }: Lane): boolean {
-  return socket?.readableEnded === true;
+function hasHungUp({ socket, hadHungUp }: Lane): boolean {
+  return (socket ? socket.readableEnded : hadHungUp) === true;
 }
 
 /** A reset, or a restart of Weir, does not say whether the bouncer has ended. */
@@ -54,15 +66,35 @@ export class Lanes {
   /** The one used last comes first. */
   private lanes: Lane[];
 
-  constructor(positions: readonly number[], now: number) {
-    this.lanes = positions.map((position) => newLane(position, now));
+  constructor(positions: StreamCursor['positions'], now: number) {
+    this.lanes = positions.map((stored) => restoredLane(stored, now));
   }
 
   /** Where to go on from after a restart, which leaves no connection to confirm a reply. */
   positionsAt(now: number): number[] {
+    return this.handedAt(now).map(({ position }) => position);
+  }
+
+  /** The same for another replica. */
+  handedAt(now: number): HandedLane[] {
     return this.lanes
       .filter((lane) => mayReturn(lane, now))
-      .map((lane) => Math.min(lane.position, ...(hasHungUp(lane) ? [] : lane.unconfirmed)));
+      .map((lane, i) => ({
+        position: Math.min(lane.position, ...(hasHungUp(lane) ? [] : lane.unconfirmed)),
+        usedAt: i === 0 ? undefined : lane.usedAt,
+        isSpare: lane.isSpare,
+        hadHungUp: hasHungUp(lane),
+      }));
+  }
+
+  has(socket: Socket): boolean {
+    return this.lanes.some((lane) => lane.socket === socket);
+  }
+
+  /** Takes in the bouncers that were at other replicas. If one of those had taken over from this one, it had them all. */
+  adopt(positions: StreamCursor['positions'], wasTakenOver: boolean, now: number): void {
+    const staying = this.lanes.filter((lane) => !wasTakenOver || isConnected(lane));
+    this.lanes = [...positions.map((stored) => restoredLane(stored, now)), ...staying];
   }
 
   /** The lane of the bouncer that asks on `socket`, at the position to go on from. */

@@ -1,7 +1,9 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { backUp } from '../../store/backup.js';
+import { isShared } from '../../store/location.js';
 import { counted } from '../../text/terminal.js';
+import { UserError } from '../../text/user-error.js';
 import { filled } from '../flag-values.js';
 import { action, type Invocation } from '../invocation.js';
 
@@ -14,6 +16,10 @@ export function define(command: Command): void {
 
 function backup(invocation: Invocation, { force }: { force?: boolean }, written: string): void {
   const { paths, db_config: settings } = invocation.config;
+  if (isShared(invocation.config))
+    throw new UserError(
+      `back up a ${settings.type} database with its own tools, or copy it to a file with "weir db copy"`,
+    );
   const file = resolve(written);
   const bytes = backUp(paths.database, file, {
     replaces: force,

@@ -2,6 +2,7 @@ import { acquisitionFiles, loadDefinitions } from '../../acquisition/definition.
 import type { Config } from '../../config/config.js';
 import { remoteApiOf } from '../../config/credentials.js';
 import { lockOutOtherAgents } from '../../store/agent-lock.js';
+import { isShared, ownLocation } from '../../store/location.js';
 import { openStore, type Store } from '../../store/store.js';
 import { createLogger, type Logger, type LogLevel } from '../../text/logger.js';
 import { systemClock as clock } from '../../time/clock.js';
@@ -17,19 +18,26 @@ let running: { agent: Agent; outlet: Outlet; store: Store; unlock(): void } | un
 
 async function outletFor(config: Config, store: Store, logger: Logger): Promise<Outlet> {
   const remote = remoteApiOf(config);
-  if (!remote) return new LocalOutlet(store, clock, logger);
+  if (!remote && !isShared(config)) return new LocalOutlet(store, clock, logger);
   const [{ ApiClient }, { RemoteOutlet }] = await Promise.all([
     import('../../api/client.js'),
     import('./remote-outlet.js'),
   ]);
-  return new RemoteOutlet(new ApiClient(remote), store.records, clock, logger);
+  const destination = remote
+    ? new ApiClient(remote)
+    : await (await import('./shared-store-destination.js')).SharedStoreDestination.open(
+        config,
+        clock,
+        logger,
+      );
+  return new RemoteOutlet(destination, store.records, clock, logger);
 }
 
 const agentThread = {
   async start(config: Config): Promise<void> {
     threshold = config.common.log_level;
     const logger = createLogger(() => threshold, writeToParent);
-    const store = await openStore(config, clock);
+    const store = await openStore(ownLocation(config), clock);
     const unlock = lockOutOtherAgents(config.paths.database);
     const outlet = await outletFor(config, store, logger);
     running = {

@@ -11,6 +11,7 @@ import type { Clock } from '../../time/clock.js';
 import { pause } from '../../time/pause.js';
 import type { SourcedReport } from '../appsec/report-queue.js';
 import { firewallSourcesOf } from '../appsec/sources.js';
+import type { Fleet } from '../fleet/fleet.js';
 import type { Surroundings } from '../rule-set.js';
 import { AgentMetrics } from './agent-metrics.js';
 import type { Outlet } from './outlet.js';
@@ -32,6 +33,7 @@ export class Agent implements Consumer {
   private readonly metrics: AgentMetrics | undefined;
   private readonly positions = new Map<string, Promise<Map<string, string>>>();
   private pipeline!: Pipeline;
+  private fleet: Fleet | undefined;
   private intakes: readonly Intake[] = [];
   /** Pending while one pipeline hands over to the next. */
   private swap: Promise<void> | undefined;
@@ -56,6 +58,7 @@ export class Agent implements Consumer {
     if (setup.intakes.length === 0 && setup.faults.length > 0)
       throw new UserError('there is no source of logs left to read');
     parts.logger.info(`loaded ${describeSetup(setup)}`);
+    await agent.joinFleet(config);
     await agent.resume(setup, config);
     agent.ticker = setInterval(() => agent.swap || agent.pipeline.tick(), TICK_MILLIS);
     await agent.supervisor.run(setup.intakes);
@@ -82,13 +85,16 @@ export class Agent implements Consumer {
   async stop(): Promise<void> {
     clearInterval(this.ticker);
     this.pipeline.committer.stopRetrying();
+    this.fleet?.stopHoldingBack();
     await this.supervisor.stop();
     await this.pipeline.commit();
     await this.pipeline.stopWorkers();
+    await this.fleet?.stop();
   }
 
   async reportMetrics(): Promise<string> {
-    return (await this.metrics?.report(this.pipeline.detector, this.supervisor.health)) ?? '';
+    const own = await this.metrics?.report(this.pipeline.detector, this.supervisor.health);
+    return own === undefined ? '' : own + ((await this.fleet?.reportMetrics()) ?? '');
   }
 
   positionsIn(area: string): Promise<Map<string, string>> {
@@ -148,9 +154,20 @@ export class Agent implements Consumer {
     return loadSetup(config, { clock, logger, nameServer, history: (value) => outlet.history(value) });
   }
 
+  private async joinFleet({ shared_detection: settings }: Config): Promise<void> {
+    if (!settings) return;
+    const { Fleet } = await import('../fleet/fleet.js');
+    this.fleet = await Fleet.create(settings, {
+      ...this.parts,
+      onBucket: (happening, bucket) => this.metrics?.onBucket(happening, bucket, undefined),
+    });
+  }
+
   private async resume({ rules, profiles, intakes }: Setup, config: Config): Promise<void> {
     this.intakes = intakes;
+    this.parts.outlet.useProfiles?.(profiles);
     const threads = config.crowdsec_service.workers;
-    this.pipeline = await Pipeline.resume({ ...this.parts, rules, profiles, metrics: this.metrics, threads });
+    const parts = { ...this.parts, sharing: this.fleet?.adopt(rules, profiles) };
+    this.pipeline = await Pipeline.resume({ ...parts, rules, profiles, metrics: this.metrics, threads });
   }
 }

@@ -12,6 +12,8 @@ import { Duration } from '../../time/duration.js';
 export interface Outlet {
   commit(changes: RecordChange[], alerts: Alert[], profiles: Profiles): Promise<void>;
   history(value: string): Promise<PastDecision[]>;
+  /** For one that decides later than it commits. */
+  useProfiles?(profiles: Profiles): void;
   close(): Promise<void>;
 }
 

@@ -1,4 +1,6 @@
-import { type ApiClient, ApiRefusal } from '../../api/client.js';
+import { randomUUID } from 'node:crypto';
+import type { Profiles } from '../../alerts/profiles.js';
+import { ApiRefusal } from '../../api/client.js';
 import { type AlertJson, alertJson } from '../../api/shapes.js';
 import type { Alert } from '../../model/alert.js';
 import type { PastDecision } from '../../rules/decision-history.js';
@@ -28,17 +30,28 @@ function isFinal(error: unknown): error is ApiRefusal {
   );
 }
 
-/** Posts alerts to another machine's API. They wait in the store until it has taken them. */
+/** Another machine's API, or a shared database. */
+export interface Destination {
+  readonly address: string;
+  post(alerts: AlertJson[], signal: AbortSignal): Promise<unknown>;
+  heartbeat(signal: AbortSignal): Promise<unknown>;
+  leave(signal: AbortSignal): Promise<unknown>;
+  /** An API has neither: the decisions are with it, and so are the profiles that ask for them. */
+  history?(value: string): Promise<PastDecision[]>;
+  useProfiles?(profiles: Profiles): void;
+}
+
+/** Alerts wait in this machine's store until their destination has taken them. */
 export class RemoteOutlet implements Outlet {
   private readonly stopper = new AbortController();
-  /** Fires a while after the stopper: an alert that arrived unacknowledged would be sent again. */
+  /** Fires a while after the stopper: CrowdSec's API would store an alert twice that arrived unacknowledged. */
   private readonly cutter = new AbortController();
   private readonly sending: Promise<void>;
   private news = new AbortController();
   private sequence = 0;
 
   constructor(
-    private readonly client: ApiClient,
+    private readonly client: Destination,
     private readonly records: Records,
     private readonly clock: Clock,
     private readonly logger: Logger,
@@ -52,7 +65,7 @@ export class RemoteOutlet implements Outlet {
     const spooled = alerts.map((alert) => ({
       area: SPOOL,
       name: `${now} ${String(this.sequence++).padStart(12, '0')}`,
-      value: JSON.stringify(alertJson(alert)),
+      value: JSON.stringify(alertJson({ ...alert, receipt: alert.receipt ?? randomUUID() })),
     }));
     await this.records.commit([...changes, ...spooled]);
     for (const alert of alerts) this.logger.info(describeAlert(alert));
@@ -61,9 +74,12 @@ export class RemoteOutlet implements Outlet {
     this.news.abort();
   }
 
-  /** The decisions are on the other machine, and so are the profiles that ask for them. */
-  async history(): Promise<PastDecision[]> {
-    return [];
+  async history(value: string): Promise<PastDecision[]> {
+    return (await this.client.history?.(value)) ?? [];
+  }
+
+  useProfiles(profiles: Profiles): void {
+    this.client.useProfiles?.(profiles);
   }
 
   async close(): Promise<void> {
@@ -100,7 +116,7 @@ export class RemoteOutlet implements Outlet {
       this.news = new AbortController();
       try {
         const waiting = await this.records.read(SPOOL, ALERTS_PER_REQUEST);
-        await (waiting.size > 0 ? this.send(waiting) : client.call('GET', 'heartbeat', { signal }));
+        await (waiting.size > 0 ? this.send(waiting) : client.heartbeat(signal));
         if (failure !== undefined) logger.info(`sending alerts to ${client.address}`);
         [failure, delay] = [undefined, FIRST_RETRY_MILLIS];
         if (waiting.size === 0) await pause(HEARTBEAT_MILLIS, this.news.signal);
@@ -119,11 +135,11 @@ export class RemoteOutlet implements Outlet {
     const { signal } = this.cutter;
     const body = [...waiting.values()].map((text): AlertJson => JSON.parse(text));
     try {
-      await this.client.call('POST', 'alerts', { body, signal });
+      await this.client.post(body, signal);
     } catch (error) {
       if (!isFinal(error)) throw error;
       // A server that refuses every request, having moved to TLS say, has found no fault with the alert.
-      await this.client.call('GET', 'heartbeat', { signal });
+      await this.client.heartbeat(signal);
       if (waiting.size > 1) {
         for (const entry of waiting) await this.send(new Map([entry]));
         return;

@@ -3,10 +3,10 @@ import { Channels } from '../../notifications/channels.js';
 import { DeliveryCounts } from '../../notifications/delivery-counts.js';
 import { Dispatcher } from '../../notifications/dispatcher.js';
 import { readSubscriptions } from '../../notifications/subscriptions.js';
-import { listenToBell } from '../../store/bell.js';
+import { Duty } from '../../store/duty.js';
+import { watchForNews } from '../../store/news.js';
 import { openStore } from '../../store/store.js';
-import { createLogger, type LogLevel } from '../../text/logger.js';
-import { describeError } from '../../text/user-error.js';
+import { createLogger, type Logger, type LogLevel } from '../../text/logger.js';
 import { systemClock as clock } from '../../time/clock.js';
 import { pause } from '../../time/pause.js';
 import { shrinkHeap } from '../heap.js';
@@ -18,42 +18,52 @@ const TIDY_MILLIS = 60_000;
 let threshold: LogLevel = 'info';
 const logger = createLogger(() => threshold, writeToParent);
 const lifetime = new Lifetime();
-let loaded: Channels;
+let settings: Config;
 let dispatcher: Dispatcher | undefined;
+let duty: Duty | undefined;
 
-async function startDispatcher(config: Config): Promise<Dispatcher> {
+function loadChannels(config: Config, reporter: Logger): Promise<Channels> {
+  return Channels.load(config, readSubscriptions(config.paths.profiles), { clock, logger: reporter });
+}
+
+async function offerDuty(config: Config): Promise<Duty> {
   const store = await openStore(config, clock);
   lifetime.defer(() => store.close());
   const started = new Dispatcher(
     { outbox: store.outbox, counts: new DeliveryCounts(), clock, pause },
     logger,
   );
-  const bell = listenToBell(config.paths.database, () => started.nudge());
-  const tidy = (): Promise<void> =>
-    started.tidy().catch((error) => logger.error(`cannot tidy the outbox: ${describeError(error)}`));
-  const timer = setInterval(tidy, TIDY_MILLIS);
-  lifetime.defer(() => {
-    bell?.close();
+  dispatcher = started;
+  const bell = await watchForNews(config, () => started.nudge());
+  const timer = setInterval(() => started.tidy(), TIDY_MILLIS);
+  lifetime.defer(async () => {
     clearInterval(timer);
-    return started.stop();
+    await bell?.close();
+    await duty?.end();
   });
-  return started;
+  async function start(): Promise<void> {
+    // Anew each time, since a channel that was closed does not open again.
+    const channels = await loadChannels(settings, logger);
+    await started.serve(channels);
+    if (channels.all.length > 0)
+      logger.info(`notifying ${channels.all.map(({ settings }) => settings.name).join(', ')}`);
+  }
+  return Duty.offer(config, 'notifications', { start, stop: () => started.stop() }, (isOurs) =>
+    logger.info(`this replica ${isOurs ? 'now' : 'no longer'} sends notifications`),
+  );
 }
 
 const notificationThread = {
-  /** Returns why any channel was left out. */
-  async load(config: Config): Promise<string[]> {
-    loaded = await Channels.load(config, readSubscriptions(config.paths.profiles), { clock, logger });
-    return loaded.faults;
+  /** Returns why any channel would be left out. */
+  async check(config: Config): Promise<string[]> {
+    return (await loadChannels(config, logger.withLevel('fatal'))).faults;
   },
 
-  /** Makes the channels loaded last the ones that are served. */
   async apply(config: Config): Promise<void> {
+    settings = config;
     threshold = config.common.log_level;
-    dispatcher ??= await startDispatcher(config);
-    await dispatcher.serve(loaded);
-    if (loaded.all.length > 0)
-      logger.info(`notifying ${loaded.all.map(({ settings }) => settings.name).join(', ')}`);
+    if (duty) await duty.renew();
+    else duty = await offerDuty(config);
     await shrinkHeap();
   },
 

@@ -1,7 +1,7 @@
 import type { Config } from '../../config/config.js';
 import type { Decision } from '../../model/decision.js';
-import { listenToBell } from '../../store/bell.js';
 import { Mirror, PAGE_SIZE } from '../../store/mirror.js';
+import { watchForNews } from '../../store/news.js';
 import { openStore, type Store } from '../../store/store.js';
 import type { Logger } from '../../text/logger.js';
 import { describeError } from '../../text/user-error.js';
@@ -14,42 +14,38 @@ const POLL_MILLIS = { withBell: 30_000, withoutBell: 1000 };
 
 /** One mirror of the store for all scripts, and for each its place in the log of changes. */
 export class StoreFeeds {
-  private readonly stopFollowing: () => void;
-
   private constructor(
     private readonly store: Store,
     private readonly mirror: Mirror,
-    database: string,
-    logger: Logger,
-  ) {
+    private readonly stopFollowing: () => unknown,
+  ) {}
+
+  static async open(config: Config, clock: Clock, logger: Logger): Promise<StoreFeeds> {
+    const store = await openStore(config, clock);
+    const mirror = await Mirror.of(store);
     let lastFault = '';
     const catchUp = async (): Promise<void> => {
       const fault = await mirror.catchUp().then(() => '', describeError);
       if (fault && fault !== lastFault) logger.error(`the scripts cannot read the store: ${fault}`);
       lastFault = fault;
     };
-    const bell = listenToBell(database, catchUp);
+    const bell = await watchForNews(config, catchUp);
     const poll = setInterval(catchUp, bell ? POLL_MILLIS.withBell : POLL_MILLIS.withoutBell);
-    this.stopFollowing = () => {
-      clearInterval(poll);
-      bell?.close();
-    };
     // For a change between the mirror's last look and the start of the bell.
     catchUp();
-  }
-
-  static async open(config: Config, clock: Clock, logger: Logger): Promise<StoreFeeds> {
-    const store = await openStore(config, clock);
-    return new StoreFeeds(store, await Mirror.of(store), config.paths.database, logger);
+    return new StoreFeeds(store, mirror, () => {
+      clearInterval(poll);
+      return bell?.close();
+    });
   }
 
   async feedFor(name: string, logger: Logger): Promise<ScriptFeed> {
     const { store, mirror } = this;
-    let marked: string | undefined = (await store.records.read(AREA)).get(name);
+    let marked: string | undefined = (await store.ownRecords.read(AREA)).get(name);
     const since = Number(marked ?? mirror.position);
     async function mark(): Promise<void> {
       const value = String(mirror.position);
-      if (value !== marked) await store.records.commit([{ area: AREA, name, value }]);
+      if (value !== marked) await store.ownRecords.commit([{ area: AREA, name, value }]);
       marked = value;
     }
     if (marked === undefined) await mark();
@@ -67,7 +63,7 @@ export class StoreFeeds {
   }
 
   async close(): Promise<void> {
-    this.stopFollowing();
+    await this.stopFollowing();
     await this.store.close();
   }
 

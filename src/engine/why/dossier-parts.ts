@@ -22,7 +22,7 @@ export async function dossierPartsFor(
     archive: remote
       ? remoteArchive(new (await import('../../api/client.js')).ApiClient(remote))
       : localArchive(store),
-    records: store.records,
+    records: store.ownRecords,
     ranking: new Ranking(remediation),
     countryOf: countries
       ? (await import('../../remediation/countries.js')).countriesIn(countries, clock, logger)
