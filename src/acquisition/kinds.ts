@@ -11,5 +11,6 @@ export const SOURCE_KINDS: ReadonlyMap<string, () => Promise<SourceKind>> = new 
   ['docker', async () => (await import('./docker/docker-source.js')).dockerKind],
   ['http', async () => (await import('./http/http-source.js')).httpKind],
   ['appsec', async () => (await import('./appsec/appsec-source.js')).appsecKind],
+  ['nats', async () => (await import('./nats/nats-source.js')).natsKind],
   ['stdin', async () => (await import('./stdin/stdin-source.js')).stdinKind],
 ]);

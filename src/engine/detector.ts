@@ -23,11 +23,15 @@ export interface RaisedOverflow {
   readonly depth: number;
 }
 
+/** Says whether it has taken a match to be counted elsewhere. `recall` gives the match's event. */
+export type Diversion = (match: Match, time: Time, depth: number, recall: Examiner['recall']) => boolean;
+
 export interface DetectorOptions {
   /** Gets each overflow after the postoverflows, whitelisted ones included. */
   onOverflow(overflow: Overflow, event: Event): void;
   /** Whether an overflow that waits for DNS holds back later ones, so that their order never varies. */
   keepsOrder: boolean;
+  divert?: Diversion;
   parsing?: ParseObserver;
   buckets?: BucketObserver;
   blackholes?: (hole: Blackhole, isOpen: boolean) => void;
@@ -106,7 +110,9 @@ export class Detector {
     this.waiting.set(raised, this.lastDelivery);
   }
 
-  private pour(match: Match, time: Time, depth: number): void {
+  /** `depth` is the number of overflows that led to the match. */
+  pour(match: Match, time: Time, depth: number): void {
+    if (this.options.divert?.(match, time, depth, this.examiner.recall)) return;
     const full = this.buckets.pour(match, time);
     if (full) this.overflow(full, lineOf(match.trace).isBacklog, depth);
   }

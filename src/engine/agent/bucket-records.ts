@@ -65,7 +65,7 @@ export class BucketRecords {
   }
 
   /** What belongs to a scenario that is gone is dropped. */
-  async restore(records: Records, detector: Detector): Promise<void> {
+  async restore(records: Pick<Records, 'read'>, detector: Detector): Promise<void> {
     const scenarios = new Map([...this.ids].map(([scenario, id]) => [id, scenario]));
     for (const [key, text] of await records.read(BUCKETS)) {
       const stored: StoredBucket = JSON.parse(text);

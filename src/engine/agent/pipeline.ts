@@ -5,12 +5,12 @@ import { describeReport } from '../../alerts/request-alerts.js';
 import type { Alert } from '../../model/alert.js';
 import type { Report } from '../../model/interruption.js';
 import type { Line } from '../../model/line.js';
-import type { Records } from '../../store/records.js';
+import type { RecordChange, Records } from '../../store/records.js';
 import type { Logger } from '../../text/logger.js';
 import type { Clock } from '../../time/clock.js';
 import { Duration } from '../../time/duration.js';
 import type { Time } from '../../time/time.js';
-import { Detector } from '../detector.js';
+import { Detector, type Diversion } from '../detector.js';
 import type { Findings } from '../examiner.js';
 import type { RuleSet } from '../rule-set.js';
 import { WorkerPool } from '../workers/worker-pool.js';
@@ -32,6 +32,13 @@ export const MAX_WAITING = 10_000;
 const CATCH_UP_MILLIS = 5000;
 const SWEEP_MILLIS = 30_000;
 
+/** Where matches go if other machines count them. */
+export interface Sharing {
+  divertInto(changes: Changes): Diversion;
+  onCommitted(changes: readonly RecordChange[]): void;
+  congestion(): Promise<void> | undefined;
+}
+
 export interface PipelineParts {
   rules: RuleSet;
   profiles: Profiles;
@@ -41,6 +48,7 @@ export interface PipelineParts {
   clock: Clock;
   logger: Logger;
   threads?: number;
+  sharing?: Sharing;
 }
 
 /** A batch whose lines are made, and may be with a worker. */
@@ -83,6 +91,7 @@ export class Pipeline {
     this.lag = { millis: Infinity, until: clock.now().millis + CATCH_UP_MILLIS };
     this.detector = new Detector(rules, {
       keepsOrder: false,
+      divert: parts.sharing?.divertInto(this.changes),
       parsing: metrics,
       buckets: (happening, open, match) => {
         this.bucketRecords.noteBucket(happening, open);
@@ -113,7 +122,8 @@ export class Pipeline {
   /** What a source must wait for before it goes on, if anything. */
   get congestion(): Promise<unknown> | undefined {
     const isFull = this.waitingLines.size + this.detector.waiting.size >= MAX_WAITING;
-    return this.committer.outage ?? (isFull ? this.settled() : this.conveyor.congestion);
+    const stoppage = this.committer.outage ?? this.parts.sharing?.congestion();
+    return stoppage ?? (isFull ? this.settled() : this.conveyor.congestion);
   }
 
   take(batch: Batch, from: Intake, area: string): void {
@@ -221,9 +231,10 @@ export class Pipeline {
 
   private snapshot(): (() => Promise<void>) | undefined {
     this.parking.note(new Set([...this.waitingLines.keys(), ...this.detector.waiting.keys()]));
-    const { outlet, profiles } = this.parts;
+    const { outlet, profiles, sharing } = this.parts;
     const changes = this.changes.take();
     const alerts = this.alerts.splice(0);
-    return changes.length + alerts.length > 0 ? () => outlet.commit(changes, alerts, profiles) : undefined;
+    if (changes.length + alerts.length === 0) return undefined;
+    return () => outlet.commit(changes, alerts, profiles).then(() => sharing?.onCommitted(changes));
   }
 }
