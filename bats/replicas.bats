@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # Two replicas, a and b, on one real database.
+# shellcheck disable=SC2034  # helpers.bash reads KEY.
 
 load helpers
 

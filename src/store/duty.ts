@@ -29,7 +29,7 @@ export class Duty {
       return duty;
     }
     const [{ serverOf }, { keepSession }] = await Promise.all([
-      import('./servers/server.js'),
+      import('./servers/kinds.js'),
       import('./servers/kept-session.js'),
     ]);
     const change = async (isOurs: boolean): Promise<void> => {

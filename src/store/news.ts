@@ -16,7 +16,7 @@ export async function watchForNews(location: StoreLocation, onNews: () => void):
     return { close: () => clearInterval(timer) };
   }
   const [{ serverOf }, { keepSession }] = await Promise.all([
-    import('./servers/server.js'),
+    import('./servers/kinds.js'),
     import('./servers/kept-session.js'),
   ]);
   const close = keepSession(await serverOf(location.db_config), {

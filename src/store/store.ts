@@ -15,8 +15,6 @@ import { Records } from './records.js';
 import { Retention } from './retention.js';
 import { connectToSqlite } from './sqlite.js';
 
-const servers = (): Promise<typeof import('./servers/server.js')> => import('./servers/server.js');
-
 /** Every method takes and gives plain data and is asynchronous, so the store can run in another thread. */
 export interface Store {
   alerts: Alerts;
@@ -61,7 +59,9 @@ export async function openStore(location: StoreLocation, clock: Clock): Promise<
 }
 
 export async function nameOfStore(location: StoreLocation): Promise<string> {
-  return isShared(location) ? (await servers()).nameOfServer(location.db_config) : location.paths.database;
+  return isShared(location)
+    ? (await import('./servers/server.js')).nameOfServer(location.db_config)
+    : location.paths.database;
 }
 
 export async function connectToStore(
@@ -71,7 +71,8 @@ export async function connectToStore(
   const { paths, db_config: settings } = location;
   let db: Database['db'] | undefined;
   try {
-    if (isShared(location)) db = await (await (await servers()).serverOf(settings)).connect();
+    if (isShared(location))
+      db = await (await (await import('./servers/kinds.js')).serverOf(settings)).connect();
     else if (!mustExist || existsSync(paths.database)) db = connectToSqlite(paths.database, settings.use_wal);
     if (!db || (mustExist && (await schemaVersion(db)) === 0))
       throw new UserError('Weir has stored nothing there');

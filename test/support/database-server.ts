@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { sql } from 'kysely';
-import { serverOf } from '../../src/store/servers/server.js';
+import { serverOf } from '../../src/store/servers/kinds.js';
 
 const SCRIPT = join(import.meta.dirname, '../../scripts/database-server.sh');
 

@@ -31,12 +31,6 @@ export interface Server {
   openSession(): Promise<Session>;
 }
 
-export async function serverOf(settings: ServerSettings): Promise<Server> {
-  return settings.type === 'mysql'
-    ? new (await import('./mysql.js')).Mysql(settings)
-    : new (await import('./postgres.js')).Postgres(settings);
-}
-
 /** As in CrowdSec, `db_path` is a socket if there is no host. */
 export function socketOf({ host, db_path: path }: ServerSettings): string | undefined {
   return host?.startsWith('/') ? host : host ? undefined : path || undefined;

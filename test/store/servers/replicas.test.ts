@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import { expect, onTestFinished, test } from 'vitest';
 import { Duty } from '../../../src/store/duty.js';
 import { MIGRATIONS, migrate, schemaVersion } from '../../../src/store/migrations.js';
-import { serverOf } from '../../../src/store/servers/server.js';
+import { serverOf } from '../../../src/store/servers/kinds.js';
 import { BACKEND } from '../../support/backend.js';
 import { until } from '../../support/source-run.js';
 import { HOUR, START, StoreRig } from '../store-rig.js';
