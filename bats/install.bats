@@ -59,8 +59,8 @@ is_banned() { as_bouncer "decisions?ip=$1" | jq -e '.[0].type == "ban"'; }
   tar -tzf "$PACKAGE" | sed 's|^package/||' | sort >packed
   {
     git -C "$REPOSITORY" ls-files | grep -vE '^(src|test|bats|bench|scripts)/|^\.|^[^/]*$'
-    git -C "$REPOSITORY" ls-files 'src/*.ts' | sed -E 's|^src/(.*)\.ts$|dist/\1.js\ndist/\1.d.ts|'
-    printf '%s\n' LICENSE README.md package.json
+    git -C "$REPOSITORY" ls-files 'src/*.ts' ':!src/web' | sed -E 's|^src/(.*)\.ts$|dist/\1.js\ndist/\1.d.ts|'
+    printf '%s\n' LICENSE README.md package.json dist/web/{app.css,app.js,icon.svg,index.html,licences.txt}
   } | sort | diff - packed
 }
 
