@@ -1,3 +1,4 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { FastifyRequest } from 'fastify';
 import type { ServerSettings } from '../config/schema.js';
 import type { Metrics } from '../metrics/metrics.js';
@@ -16,6 +17,8 @@ export interface ApiParts {
   settings(): ServerSettings;
   /** Signs tokens. By default one is made once and kept in the store. */
   secret?: string;
+  /** Sees each request first, and returns whether it takes it. The dashboard shares the listeners this way. */
+  divert?(request: IncomingMessage, response: ServerResponse): boolean;
   metrics?: Metrics;
   clock: Clock;
   logger: Logger;

@@ -1,4 +1,4 @@
-import { createServer } from 'node:http';
+import { createServer, type RequestListener } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import type { ServerSettings } from '../config/schema.js';
 import { type Listener, listen } from '../net/listener.js';
@@ -23,7 +23,10 @@ export interface ApiServer {
 export async function serveApi(parts: ApiParts): Promise<ApiServer> {
   const { listen_uri: endpoint, listen_socket: socket } = parts.settings();
   const tls = tlsOptionsOf(parts.settings());
-  const { routing } = (await createApi(parts)).app;
+  const { app } = await createApi(parts);
+  const routing: RequestListener = (request, response) => {
+    if (!parts.divert?.(request, response)) app.routing(request, response);
+  };
   const secure =
     tls && createSecureServer({ ...TIMEOUTS, ...tls, handshakeTimeout: TIMEOUTS.headersTimeout }, routing);
   secure?.on('tlsClientError', (_, peer) => peer.destroy());

@@ -1,15 +1,8 @@
+import { decisionOf, keyword, lengthOf, manualAlert, type Terms } from '../alerts/manual-alerts.js';
 import { timeText } from '../api/shapes.js';
 import { bareAlert } from '../model/alert.js';
-import {
-  type DecisionRequest,
-  fittingScope,
-  MAX_NAME_LENGTH,
-  MAX_PHRASE_LENGTH,
-  normalTarget,
-} from '../model/decision.js';
 import { counted } from '../text/terminal.js';
 import { UserError } from '../text/user-error.js';
-import { Duration } from '../time/duration.js';
 import { attempt } from '../yaml/documents.js';
 import { addresserFor } from './alert-profiles.js';
 import { writeInBatches } from './batches.js';
@@ -25,14 +18,6 @@ export const IMPORT_BATCH = 50_000;
 const MAX_REPORTED_ENTRIES = 20;
 const IMPORT_FIELDS = ['value', 'duration', 'reason', 'scope', 'type'];
 
-interface Terms {
-  scope?: string;
-  value?: string;
-  duration: string;
-  type: string;
-  reason?: string;
-}
-
 export interface AddFlags extends Terms {
   ip?: string;
   range?: string;
@@ -43,40 +28,6 @@ export interface ImportFlags extends Terms {
   input: string;
   format?: RecordFormat;
   batch: number;
-}
-
-/** Bouncers pass over a scope or a type that they do not know, so a slip must not become a new one. */
-function keyword(name: string, text: string): string {
-  if (text.length > MAX_NAME_LENGTH || !/^\w(?:[\w.:/-]*\w)?$/.test(text))
-    throw new UserError(`the ${name} "${text}" is not a word of ASCII letters and digits`);
-  return /^(?:ban|captcha)$/i.test(text) ? text.toLowerCase() : text;
-}
-
-function lengthOf(duration: string): number {
-  const millis = Duration.parseWithDays(duration)?.millis ?? 0;
-  if (millis > 0) return millis;
-  throw new UserError(`"${duration}" is not a duration such as 30m, 4h or 7d`);
-}
-
-function decisionOf(terms: Terms, origin: string): DecisionRequest {
-  const { value, duration, reason = '' } = terms;
-  if (!value) throw new UserError('the value is missing');
-  if (Math.max(value.length, reason.length) > MAX_PHRASE_LENGTH)
-    throw new UserError(`a value or a reason has at most ${MAX_PHRASE_LENGTH} characters`);
-  const scope = fittingScope({ scope: keyword('scope', terms.scope ?? 'Ip'), value });
-  const target = normalTarget({ scope, value });
-  if (!target) throw new UserError(`"${value}" is not an IP address or range`);
-  const durationMillis = lengthOf(duration);
-  const type = keyword('type', terms.type);
-  return {
-    scope: target.scope,
-    value: target.value,
-    origin,
-    scenario: reason,
-    type,
-    simulated: false,
-    durationMillis,
-  };
 }
 
 export async function addDecision(invocation: Invocation, flags: AddFlags): Promise<void> {
@@ -94,12 +45,7 @@ export async function addDecision(invocation: Invocation, flags: AddFlags): Prom
       `${decision.value} is allowlisted by item ${protection}; use --bypass-allowlist to add the decision anyway`,
     );
   await warnOfLockout([decision], invocation.logger);
-  const source = {
-    scope: decision.scope,
-    value: decision.value,
-    ip: decision.scope === 'Ip' ? decision.value : undefined,
-  };
-  const alert = bareAlert('cscli', reason, source, invocation.clock.now().toRfc3339(), [decision]);
+  const alert = manualAlert(decision, invocation.clock.now().toRfc3339());
   const addressed = await addresserFor(invocation);
   if ((await ledger.add([await addressed(alert)], bypassAllowlist)) === 0)
     throw new UserError(`the API did not take the decision: ${decision.value} is allowlisted there`);

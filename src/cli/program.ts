@@ -17,6 +17,11 @@ const COMMANDS: [name: string, summary: string, load: Definition][] = [
     () => import('./commands/custom-bouncer.js'),
   ],
   ['why', 'Say why an address is banned, or why not', () => import('./commands/why.js')],
+  [
+    'dashboard',
+    'Print a link that signs a browser in to the dashboard',
+    () => import('./commands/dashboard.js'),
+  ],
   ['replay', 'Find the attacks in old logs', () => import('./commands/replay.js')],
   ['explain', 'Show the path of a line through the parsers', () => import('./commands/explain.js')],
   ['appsec', 'Try a request against the firewall', () => import('./commands/appsec.js')],

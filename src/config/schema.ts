@@ -9,6 +9,7 @@ import {
   millis,
   network,
   oneOf,
+  parsed,
   port,
   section,
   text,
@@ -179,6 +180,15 @@ const evidence = section({
   max_line_length: wholeNumber(80, MAX_EVIDENCE.lineLength).default(2048),
 });
 
+/** Gives the origin. The page's own links begin with /dashboard/, so a proxy cannot put it under another path. */
+const dashboardUrl = parsed('an address such as https://weir.example.com, with no path', (input) => {
+  const url = URL.canParse(input) ? new URL(input) : undefined;
+  const isPlain = url && /^https?:$/.test(url.protocol) && /^\/(?:dashboard\/?)?$/.test(url.pathname);
+  return isPlain ? url.origin : undefined;
+});
+
+const dashboard = section({ enabled: flag.default(true), url: dashboardUrl.optional() });
+
 export const configSchema = section({
   common: common.prefault({}),
   config_paths: configPaths.prefault({}),
@@ -190,6 +200,7 @@ export const configSchema = section({
   cscli: cscli.prefault({}),
   remediation: remediationSchema.optional(),
   evidence: evidence.prefault({}),
+  dashboard: dashboard.prefault({}),
   scripts: scriptsSchema,
   blocklists: blocklistsSchema,
 });

@@ -1,3 +1,4 @@
+import type { ApiParts } from '../api/api-parts.js';
 import type { Config } from '../config/config.js';
 import { fixedAgentSettingsOf } from '../config/remediation-schema.js';
 import { VERSION } from '../config/shipped.js';
@@ -8,6 +9,7 @@ import { systemClock as clock } from '../time/clock.js';
 import { coalesced } from '../time/coalesced.js';
 import type { AgentThread } from './agent/agent-thread.js';
 import type { AppsecService, PreparedFirewalls } from './appsec/appsec-service.js';
+import { dashboardEntrance } from './dashboard/entrance.js';
 import type { DecisionService } from './decision-service.js';
 import type { HaproxyService } from './haproxy-service.js';
 import { keepHeapsTight, shrinkHeap } from './heap.js';
@@ -91,6 +93,7 @@ export class Daemon implements Service {
       this.service = await DecisionService.start(config, {
         thread,
         lifetime,
+        divert: this.dashboardOn(thread),
         metrics: counted,
         clock,
         logger,
@@ -132,6 +135,23 @@ export class Daemon implements Service {
     thread.death.catch(this.die);
     this.lifetime.defer(thread.terminate);
     return thread.api;
+  }
+
+  private dashboardOn(thread: StoreThread): ApiParts['divert'] {
+    return dashboardEntrance({
+      thread,
+      config: () => this.config,
+      mirror: () => this.service?.mirror,
+      agent: () => this.agent,
+      blocked: () => ({
+        haproxy: this.haproxy?.blocked ?? null,
+        appsec: this.appsec?.metrics.blocked ?? null,
+      }),
+      startedAt: clock.now().millis,
+      lifetime: this.lifetime,
+      clock,
+      logger: this.logger,
+    });
   }
 
   /** Their code is loaded with the first source that needs it. */

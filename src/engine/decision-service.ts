@@ -1,3 +1,4 @@
+import type { ApiParts } from '../api/api-parts.js';
 import { type ApiServer, serveApi } from '../api/server.js';
 import type { Config } from '../config/config.js';
 import type { Metrics } from '../metrics/metrics.js';
@@ -16,6 +17,7 @@ const POLL_MILLIS = { withBell: 5000, withoutBell: 1000 };
 export interface ServiceParts {
   thread: StoreThread;
   lifetime: Lifetime;
+  divert?: ApiParts['divert'];
   metrics: Metrics | undefined;
   clock: Clock;
   logger: Logger;
@@ -93,6 +95,7 @@ export class DecisionService {
       desk: thread.desk,
       settings: () => this.config.api.server,
       secret: process.env.CS_LAPI_SECRET,
+      divert: this.parts.divert,
       metrics,
       clock,
       logger: api.server.log_level ? logger.withLevel(api.server.log_level) : logger,

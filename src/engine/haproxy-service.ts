@@ -115,6 +115,11 @@ export class HaproxyService {
     };
   }
 
+  /** Requests that were not let through, since the start. */
+  get blocked(): number {
+    return this.tally.blocks().reduce((sum, [, count]) => sum + count, 0);
+  }
+
   async reportMetrics(): Promise<string> {
     const { replica, client } = this.source;
     return (await this.metrics?.report(this.tally, replica?.index, client)) ?? '';

@@ -6,6 +6,7 @@ import { openStore, type Store } from '../store/store.js';
 import { createLogger, type Logger } from '../text/logger.js';
 import { systemClock as clock } from '../time/clock.js';
 import type { OnError } from '../yaml/documents.js';
+import type { DashboardDesk } from './dashboard/desk.js';
 import { shrinkHeap } from './heap.js';
 import { serveParent, writeToParent } from './threads.js';
 import { Upkeep } from './upkeep.js';
@@ -18,10 +19,13 @@ export interface StoreThread {
   applyProfiles(): Promise<void>;
   /** Starts the work that recurs, or goes on with it under new settings. */
   keepUp(config: Config): Promise<void>;
+  /** Loads the code behind `dashboard`. */
+  openDashboard(): Promise<void>;
   close(): Promise<void>;
   /** These are there once `open` has resolved. */
   store: Store;
   desk: AlertDesk;
+  dashboard: DashboardDesk;
 }
 
 let logger: Logger;
@@ -79,6 +83,19 @@ const thread = {
     if (!upkeep) await shrinkHeap();
     upkeep ??= new Upkeep(thread.store, clock, logger);
     await upkeep.start(config);
+  },
+
+  async openDashboard() {
+    const { DashboardDesk } = await import('./dashboard/desk.js');
+    const { store, desk } = thread;
+    thread.dashboard = new DashboardDesk({
+      store,
+      queries: await store.dashboard(),
+      config: () => settings,
+      profiles: () => desk.profiles,
+      clock,
+      logger,
+    });
   },
 
   async close() {

@@ -17,14 +17,19 @@ export function adviseOnType(rules: RuleSet, texts: readonly string[], origin: O
     : 'no other type would either, so they are of no interest to the installed parsers; "weir explain" shows why';
 }
 
-/** The type as which the most of `texts` parse, if any do. */
-export function bestType(rules: RuleSet, texts: readonly string[], origin: Origin): string | undefined {
-  const { parsers, environment } = rules;
+/** The types of log that the parsers' filters name. */
+export function knownTypes({ parsers }: RuleSet): string[] {
   const named = parsers.nodes.flatMap(({ filterSource }) =>
     [...filterSource.matchAll(TYPE_TEST)].flatMap(([, names = '']) => names.match(/[\w./-]+/g) ?? []),
   );
+  return [...new Set(['syslog', ...named])];
+}
+
+/** The type as which the most of `texts` parse, if any do. */
+export function bestType(rules: RuleSet, texts: readonly string[], origin: Origin): string | undefined {
+  const { parsers, environment } = rules;
   let best = { type: '', parsed: 0 };
-  for (const type of new Set(['syslog', ...named])) {
+  for (const type of knownTypes(rules)) {
     const guess = { ...origin, labels: stringMapOf({ ...origin.labels, type }) };
     const parses = (text: string): boolean =>
       parsers.run(new Event({ text, origin: guess, readAt: environment.clock.now(), isBacklog: true }));

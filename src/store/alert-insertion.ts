@@ -11,11 +11,12 @@ import {
 } from '../model/decision.js';
 import type { Network } from '../net/network.js';
 import { packBody } from './alert-body.js';
+import { digestOf } from './alert-digest.js';
 import { logChanges } from './change-log.js';
 import { inChunks, type Writer } from './database.js';
 import { networkKey } from './network-key.js';
 import { type NoticedAlert, postNotices } from './outbox.js';
-import type { AlertRow, DecisionRow } from './tables.js';
+import type { AlertDigestRow, AlertRow, DecisionRow } from './tables.js';
 
 /** Returns the id of each alert, or undefined for one that was dropped because it is allowlisted. */
 export async function insertAlerts(
@@ -28,6 +29,7 @@ export async function insertAlerts(
     Boolean(network && allowlists?.reasons(network, writer.now).length);
   let nextAlertId = await writer.take('alerts', alerts.length);
   const alertRows: AlertRow[] = [];
+  const digests: AlertDigestRow[] = [];
   const decisionRows: DecisionRow[] = [];
   const noticed: NoticedAlert[] = [];
   const ids = alerts.map((alert) => {
@@ -51,7 +53,7 @@ export async function insertAlerts(
     if (alert.decisions.length > 0 ? decisions.length === 0 : isSpared(network)) return undefined;
     const uuid = alert.original?.uuid ?? randomUUID();
     if (alert.notifications?.length) noticed.push({ ...alert, source, decisions, uuid });
-    alertRows.push({
+    const row: AlertRow = {
       id,
       uuid,
       created_at: createdAt,
@@ -64,12 +66,15 @@ export async function insertAlerts(
       simulated: Number(alert.simulated),
       machine: alert.machine ?? null,
       body: packBody({ ...alert, source }),
-    });
+    };
+    alertRows.push(row);
+    digests.push(digestOf(row, alert));
     return id;
   });
   let nextDecisionId = await writer.take('decisions', decisionRows.length);
   for (const row of decisionRows) row.id = nextDecisionId++;
   for (const rows of inChunks(alertRows)) await writer.db.insertInto('alerts').values(rows).execute();
+  for (const rows of inChunks(digests)) await writer.db.insertInto('alert_digests').values(rows).execute();
   for (const rows of inChunks(decisionRows)) await writer.db.insertInto('decisions').values(rows).execute();
   await logChanges(
     writer,

@@ -1,8 +1,10 @@
 import type { CreateTableBuilder, Kysely } from 'kysely';
 import { UserError } from '../text/user-error.js';
+import { digestOldAlerts } from './digest-migration.js';
 import type { Tables } from './tables.js';
 
 type Migration = (db: Kysely<Tables>) => Promise<void>;
+type Table = CreateTableBuilder<string, string>;
 
 /** Maps a column to its type. A final `?` allows null. The columns of `key` are the primary key. */
 async function createTable(
@@ -10,14 +12,15 @@ async function createTable(
   name: string,
   key: string[],
   columns: Record<string, string>,
+  finish = (table: Table): Table => table,
 ): Promise<void> {
-  let table: CreateTableBuilder<string, string> = db.schema.createTable(name);
+  let table: Table = db.schema.createTable(name);
   for (const [column, type] of Object.entries(columns)) {
     table = table.addColumn(column, type.replace('?', '') as 'text', (built) =>
       type.endsWith('?') ? built : built.notNull(),
     );
   }
-  await table.addPrimaryKeyConstraint(`${name}_key`, key).execute();
+  await finish(table.addPrimaryKeyConstraint(`${name}_key`, key)).execute();
 }
 
 async function createIndex(db: Kysely<Tables>, table: string, ...columns: string[]): Promise<void> {
@@ -106,8 +109,27 @@ async function outbox(db: Kysely<Tables>): Promise<void> {
   await createIndex(db, 'outbox', 'channel', 'round', 'id', 'created_at');
 }
 
+async function dashboard(db: Kysely<Tables>): Promise<void> {
+  await createTable(db, 'dashboard_secrets', ['hash'], { hash: 'text', kind: 'text', expires_at: 'integer' });
+  const target = { scenario: 'text', scope: 'text', value: 'text', network: 'text?', country: 'text' };
+  const digest = { id: 'integer', attacked_at: 'integer?', is_list: 'integer', ...target, terms: 'text' };
+  await createTable(db, 'alert_digests', ['id'], digest, (table) =>
+    table.addForeignKeyConstraint('alert_digests_alert', ['id'], 'alerts', ['id'], (key) =>
+      key.onDelete('cascade'),
+    ),
+  );
+  await digestOldAlerts(db);
+  await createIndex(db, 'alert_digests', 'attacked_at');
+}
+
 /** A released migration never changes: a database of version N has had the first N. Add new ones at the end. */
-export const MIGRATIONS: readonly Migration[] = [firstSchema, changesByDecision, centralAllowlists, outbox];
+export const MIGRATIONS: readonly Migration[] = [
+  firstSchema,
+  changesByDecision,
+  centralAllowlists,
+  outbox,
+  dashboard,
+];
 
 export async function schemaVersion(db: Kysely<Tables>): Promise<number> {
   const tables = await db.introspection.getTables();

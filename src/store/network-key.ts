@@ -19,9 +19,14 @@ export function networkKey({ base, prefix }: Network): string {
   return addressKey(base) + prefix.toString(16).padStart(2, '0');
 }
 
+/** The keys of the networks inside `network` lie between these two. */
+export function networkKeyRange(network: Network): [first: string, last: string] {
+  return [networkKey(network), `${addressKey(lastAddress(network))}ff`];
+}
+
 export function containment(column: string, { network, covers }: Containment): Expression<SqlBool> {
-  if (!covers)
-    return sql`${sql.ref(column)} between ${networkKey(network)} and ${`${addressKey(lastAddress(network))}ff`}`;
+  const [first, last] = networkKeyRange(network);
+  if (!covers) return sql`${sql.ref(column)} between ${first} and ${last}`;
   const wider = Array.from({ length: network.prefix + 1 }, (_, prefix) =>
     networkKey(networkOf(network.base, prefix)),
   );

@@ -4,6 +4,7 @@ import { Alerts } from './alerts.js';
 import { Allowlists } from './allowlists.js';
 import { ringBell } from './bell.js';
 import { Bouncers } from './bouncers.js';
+import type { DashboardStore } from './dashboard-store.js';
 import { Database } from './database.js';
 import { Decisions } from './decisions.js';
 import { Machines } from './machines.js';
@@ -23,6 +24,8 @@ export interface Store {
   records: Records;
   outbox: Outbox;
   retention: Retention;
+  /** Loads its code. Unlike the rest, it is only for the thread that opened the store. */
+  dashboard(): Promise<DashboardStore>;
   close(): Promise<void>;
 }
 
@@ -50,6 +53,7 @@ export async function openStore({ paths, db_config: settings }: StoreLocation, c
     records: new Records(database, allowlists),
     outbox: new Outbox(database),
     retention: new Retention(database, decisions),
+    dashboard: async () => new (await import('./dashboard-store.js')).DashboardStore(database),
     close: () => db.destroy(),
   };
 }

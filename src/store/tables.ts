@@ -17,6 +17,17 @@ export interface AlertRow {
   body: string;
 }
 
+/** What the dashboard counts and searches of an alert. It is deleted with it. */
+export interface AlertDigestRow extends Pick<AlertRow, 'id' | 'scenario' | 'scope' | 'value' | 'network'> {
+  /** When it began. Null for a blocklist's update or an administrator's act. */
+  attacked_at: number | null;
+  is_list: number;
+  /** Empty if it is not known. */
+  country: string;
+  /** The texts that it and its decisions are found by, one a line. */
+  terms: string;
+}
+
 export interface DecisionRow {
   id: number;
   alert_id: number;
@@ -63,6 +74,8 @@ export interface MachineRow {
 export interface Tables {
   counters: { name: string; value: number };
   alerts: AlertRow;
+  alert_digests: AlertDigestRow;
+  dashboard_secrets: { hash: string; kind: 'link' | 'session'; expires_at: number };
   decisions: DecisionRow;
   decision_changes: { number: number; decision_id: number; added: number; at: number };
   bouncers: BouncerRow;

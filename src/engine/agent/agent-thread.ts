@@ -1,6 +1,7 @@
 import { acquisitionFiles, loadDefinitions } from '../../acquisition/definition.js';
 import type { Config } from '../../config/config.js';
 import { remoteApiOf } from '../../config/credentials.js';
+import type { SourceHealth } from '../../model/dashboard.js';
 import { lockOutOtherAgents } from '../../store/agent-lock.js';
 import { openStore, type Store } from '../../store/store.js';
 import { createLogger, type Logger, type LogLevel } from '../../text/logger.js';
@@ -57,6 +58,14 @@ const agentThread = {
 
   async reportMetrics(): Promise<string> {
     return (await running?.agent.reportMetrics()) ?? '';
+  },
+
+  async reportSources(): Promise<SourceHealth[]> {
+    return running?.agent.reportSources() ?? [];
+  },
+
+  async logTypes(): Promise<string[]> {
+    return running?.agent.logTypes() ?? [];
   },
 
   async stop(): Promise<void> {

@@ -3,6 +3,7 @@ import type { Batch, SourceMetric } from '../../acquisition/source.js';
 import type { Consumer } from '../../acquisition/supervised-source.js';
 import { Supervisor } from '../../acquisition/supervisor.js';
 import type { Config } from '../../config/config.js';
+import type { SourceHealth } from '../../model/dashboard.js';
 import { INTERRUPTION_LINE } from '../../model/interruption.js';
 import type { Records } from '../../store/records.js';
 import type { Logger } from '../../text/logger.js';
@@ -12,10 +13,12 @@ import { pause } from '../../time/pause.js';
 import type { SourcedReport } from '../appsec/report-queue.js';
 import { firewallSourcesOf } from '../appsec/sources.js';
 import type { Surroundings } from '../rule-set.js';
+import { knownTypes } from '../type-advice.js';
 import { AgentMetrics } from './agent-metrics.js';
 import type { Outlet } from './outlet.js';
 import { Pipeline } from './pipeline.js';
 import { describeSetup, loadSetup, type Setup } from './setup.js';
+import { SourceActivity } from './source-activity.js';
 
 const TICK_MILLIS = 1000;
 
@@ -30,6 +33,7 @@ export interface AgentParts extends Pick<Surroundings, 'nameServer'> {
 export class Agent implements Consumer {
   private readonly supervisor: Supervisor;
   private readonly metrics: AgentMetrics | undefined;
+  private readonly activity: SourceActivity;
   private readonly positions = new Map<string, Promise<Map<string, string>>>();
   private pipeline!: Pipeline;
   private intakes: readonly Intake[] = [];
@@ -42,6 +46,7 @@ export class Agent implements Consumer {
     private readonly parts: AgentParts,
   ) {
     this.supervisor = new Supervisor({ consumer: this, clock: parts.clock, logger: parts.logger, pause });
+    this.activity = new SourceActivity(parts.clock);
     this.metrics =
       prometheus.enabled && prometheus.level !== 'none'
         ? new AgentMetrics(prometheus.level === 'full')
@@ -89,6 +94,16 @@ export class Agent implements Consumer {
 
   async reportMetrics(): Promise<string> {
     return (await this.metrics?.report(this.pipeline.detector, this.supervisor.health)) ?? '';
+  }
+
+  reportSources(): SourceHealth[] {
+    return this.activity.report(this.supervisor.health);
+  }
+
+  /** Those of its own sources first, and then all that its parsers name. */
+  logTypes(): string[] {
+    const own = this.intakes.flatMap(({ definition }) => definition.shared.labels.type ?? []);
+    return [...new Set([...own, ...knownTypes(this.pipeline.detector.rules).sort()])];
   }
 
   positionsIn(area: string): Promise<Map<string, string>> {
@@ -151,6 +166,7 @@ export class Agent implements Consumer {
   private async resume({ rules, profiles, intakes }: Setup, config: Config): Promise<void> {
     this.intakes = intakes;
     const threads = config.crowdsec_service.workers;
-    this.pipeline = await Pipeline.resume({ ...this.parts, rules, profiles, metrics: this.metrics, threads });
+    const { metrics, activity } = this;
+    this.pipeline = await Pipeline.resume({ ...this.parts, rules, profiles, metrics, activity, threads });
   }
 }

@@ -23,6 +23,7 @@ import { isFresh, LogClocks } from './log-clocks.js';
 import type { Outlet } from './outlet.js';
 import { Parking } from './parking.js';
 import { RULE_SUMMARY, summarizeRules } from './rule-summary.js';
+import type { SourceActivity } from './source-activity.js';
 import { SourceAdvice } from './source-advice.js';
 import { Sparings } from './sparings.js';
 
@@ -38,6 +39,7 @@ export interface PipelineParts {
   outlet: Outlet;
   records: Records;
   metrics: AgentMetrics | undefined;
+  activity?: SourceActivity;
   clock: Clock;
   logger: Logger;
   threads?: number;
@@ -195,6 +197,7 @@ export class Pipeline {
     if (dated?.line.isBacklog) this.lagBehind(this.logClocks.timeOf(dated) as Time, now, usesLogTime);
     if (batch.cut) this.advice.onCut(from, origin);
     this.advice.onLines(from, examinations);
+    this.parts.activity?.onLines(from, origin, examinations, dated ? this.logClocks.timeOf(dated) : now);
     metrics?.onTimings(origin, batch.lines.length, parsedAt - startedAt, performance.now() - parsedAt);
   }
 

@@ -4,6 +4,8 @@ import type { Interruption } from '../../model/interruption.js';
 
 /** Under CrowdSec's names, in which a source is the bouncer's address and an engine is Weir's source. */
 export class FirewallMetrics {
+  /** Requests, since the start. */
+  blocked = 0;
   private readonly metrics = new Metrics();
   /** Since the last report. Plain numbers, since they are touched for every request. */
   private readonly requests = new Map<string, Map<string, number>>();
@@ -15,8 +17,10 @@ export class FirewallMetrics {
 
   countInterruption(engine: string, { band, bouncer, rules }: Interruption, { action }: Verdict): void {
     const labels = { source: bouncer, appsec_engine: engine };
-    if (band === 'inband' && action !== ALLOW)
+    if (band === 'inband' && action !== ALLOW) {
+      this.blocked++;
       this.metrics.add('cs_appsec_block_total', 'Requests blocked.', labels);
+    }
     // The reason for a drop may quote the request, and labels must be few.
     for (const { id, name } of rules)
       this.metrics.add('cs_appsec_rule_hits', 'Matches of each rule.', {
