@@ -6,6 +6,8 @@ export const MAX_LIST_LENGTH = 1_000_000;
 export const MAX_STEPS = 5_000_000;
 /** Of blocks and parentheses, of `template` calls, and of lists and dicts. */
 export const MAX_NESTING = 100;
+/** Of a chain of `else if`: enough for one to each country. */
+export const MAX_BRANCHES = 300;
 
 const ITEMS_PER_STEP = 16;
 

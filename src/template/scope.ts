@@ -57,7 +57,7 @@ export class Scope {
       line,
       `undefined variable ${name}${didYouMean(
         name,
-        known.filter((other) => other !== '$'),
+        known.filter((other) => other.length > 1),
       )}`,
     );
   }

@@ -2,7 +2,7 @@ import { compareBytes } from '../../expr/runtime/bytes.js';
 import { ANY, BOOL, type Callable, type Functions, fn, rest } from '../../expr/types.js';
 import { fail, type Int, isInt, numberOf, type Value } from '../../expr/values.js';
 import { Duration } from '../../time/duration.js';
-import { deepEqual, followed, isTrue, Pointer, typeOfValue } from '../runtime/values.js';
+import { deepEqual, followed, NIL_LIST, Pointer, typeOfValue } from '../runtime/values.js';
 
 function sizeOf(value: Value): Int | undefined {
   if (isInt(value)) return value;
@@ -23,7 +23,7 @@ function incomparable(a: Value, b: Value): never {
 
 function equal(left: Value, right: Value): boolean {
   const [a, b] = [comparable(left, right), comparable(right, left)];
-  if (a === null || b === null) return !isTrue(a ?? b) && (a === b || Array.isArray(a ?? b));
+  if (a === null || b === null) return a === b || (a ?? b) === NIL_LIST;
   const [x, y] = [sizeOf(a), sizeOf(b)];
   if (x !== undefined && y !== undefined) return x <= y && x >= y;
   return typeOfValue(a) === typeOfValue(b) ? deepEqual(a, b) : incomparable(a, b);

@@ -7,10 +7,13 @@ import { parseTime } from '../../time/layout-reader.js';
 import { formatTime } from '../../time/layout-writer.js';
 import { Time } from '../../time/time.js';
 import { Zone } from '../../time/zone.js';
+import { spend } from '../limits.js';
 import { decimalInteger } from './conversions.js';
 
 const DAY = 24 * HOUR;
 const ROUGH_UNITS = Object.entries({ y: 365 * DAY, mo: 30 * DAY, d: DAY, h: HOUR, m: MINUTE, s: SECOND });
+/** Looking up a zone is slow. */
+const STEPS_TO_FORMAT = 100;
 const HTML_DATE = '2006-01-02';
 
 function roughText(nanos: number): string {
@@ -29,8 +32,10 @@ export function dateFunctions(clock: Clock): Functions {
     if (value instanceof Time) return value;
     return isInt(value) ? new Time(Number(value)) : clock.now();
   };
-  const format = (layout: string, value: Value, zone = 'Local'): string =>
-    formatTime((Zone.named(zone) ?? Zone.UTC).show(timeOf(value)), layout);
+  const format = (layout: string, value: Value, zone = 'Local'): string => {
+    spend(STEPS_TO_FORMAT);
+    return formatTime((Zone.named(zone) ?? Zone.UTC).show(timeOf(value)), layout);
+  };
   const nanosOf = (value: Value): number => {
     if (typeof value === 'string') return Duration.parse(value)?.nanos ?? 0;
     if (value instanceof Time) return clock.now().nanosSince(value);

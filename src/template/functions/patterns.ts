@@ -1,5 +1,5 @@
 import { BOOL, type Functions, fn, INT, STRING, STRINGS } from '../../expr/types.js';
-import { checkTextLength, unlessFaulty } from '../limits.js';
+import { checkTextLength, spendOnBulk, unlessFaulty } from '../limits.js';
 import { orNil } from '../runtime/values.js';
 import { type Match, PatternSearch } from './pattern-search.js';
 
@@ -26,6 +26,7 @@ function replaceAll(pattern: string, text: string, replacement: (match: Match) =
 
 /** As in Go, `$1x` names a group `1x`, and an unknown group is empty. */
 function expand(template: string, names: readonly string[], { groups }: Match): string {
+  spendOnBulk(template.length);
   return template.replace(REFERENCE, (_, bare?: string, braced?: string) => {
     const name = bare ?? braced;
     if (name === undefined) return '$';

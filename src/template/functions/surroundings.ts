@@ -39,7 +39,7 @@ export const SURROUNDING_FUNCTIONS: Functions = {
   isAbs: fn([STRING], BOOL, (path) => path.startsWith('/')),
   uuidv4: fn([], STRING, () => randomUUID()),
   randInt: fn([INT, INT], INT, (least, limit) =>
-    least < limit ? randomInt(least, limit) : fail('the range is empty'),
+    least < limit ? least + Math.floor(Math.random() * (limit - least)) : fail('the range is empty'),
   ),
   randAlpha: randomText(/[a-z]/i),
   randAlphaNum: randomText(/[a-z\d]/i),

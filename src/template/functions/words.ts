@@ -8,8 +8,9 @@ const SPACE = new RegExp(`[${SPACES}]`, 'g');
 const WORD_START = new RegExp(`(?<![^${SPACES}])[^${SPACES}]`, 'gu');
 /** For `title`, ASCII punctuation ends a word too. */
 const TITLE_START = new RegExp(`(?<=^|[${SPACES}]|(?!\\w)[\\0-\\x7f])\\p{Ll}`, 'gu');
-/** In `userAgent`, in `HTTPServer`, and before the number in `error404`. */
-const INNER_BOUNDARY = /(?<=[\p{Ll}\d])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})|(?<=\p{L})(?=\d)/gu;
+/** In `userAgent`, in `HTTPServer`, and in `http2xx`, but not in `error404` nor twice in `for2m3s`. */
+const INNER_BOUNDARY =
+  /(?<=[\p{Ll}\d])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})|(?<=\p{L})(?=\d+\p{Ll})(?<!\d\p{Ll}+)/gu;
 
 function lowerWords(connector: string): Callable {
   return fn([STRING], STRING, (text) =>
@@ -19,8 +20,8 @@ function lowerWords(connector: string): Callable {
 
 function camelCase(text: string): string {
   return text.replace(
-    /(?:^|(?<=[^\s_-])[\s_-])([^\s_-])([^\s_-]*)/gu,
-    (_, first, others) => upper(first) + lower(others),
+    /(?:^([\s_-]*)|[\s_-])([^\s_-])([^\s_-]*)/gu,
+    (_, leading = '', first, others) => leading + upper(first) + lower(others),
   );
 }
 

@@ -16,8 +16,15 @@ function printable(held: Value, exactFloats = false, depth = 0): Value {
   if (Array.isArray(value)) return value.map(inner);
   if (value instanceof Map) return new Map([...value].map(([key, item]) => [inner(key), inner(item)]));
   if (!(value instanceof RecordValue)) return value;
-  const ownText = value.type.methods?.get('String')?.run(value as never) as string | undefined;
-  return ownText ?? `{${[...value.fields.values()].map((item) => valueText(inner(item))).join(' ')}}`;
+  return ownText(value) ?? `${depth === 0 ? '&' : ''}${fieldsText(value, depth)}`;
+}
+
+function ownText(record: RecordValue): string | undefined {
+  return record.type.methods?.get('String')?.run(record as never) as string | undefined;
+}
+
+function fieldsText({ fields }: RecordValue, depth: number): string {
+  return `{${[...fields.values()].map((item) => valueText(printable(item, false, depth + 1))).join(' ')}}`;
 }
 
 /** Go's `%v`, except that a pointer shows its target and not its address. */
@@ -25,8 +32,9 @@ export function textOf(value: Value): string {
   return typeof value === 'string' ? value : valueText(printable(value));
 }
 
-/** What an action writes. */
+/** What an action writes. Unlike `%v`, it puts no `&` before a record. */
 export function outputOf(value: Value): string {
+  if (value instanceof RecordValue) return ownText(value) ?? fieldsText(value, 0);
   return value === null ? '<no value>' : textOf(value);
 }
 

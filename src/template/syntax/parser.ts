@@ -1,3 +1,4 @@
+import { MAX_BRANCHES } from '../limits.js';
 import { tokenize } from './lexer.js';
 import { PipelineParser } from './pipeline-parser.js';
 import type { Block, Statement, Tree } from './tree.js';
@@ -48,7 +49,8 @@ class Parser extends PipelineParser {
     return { kind: 'template', line, name, pipeline };
   }
 
-  private block(kind: Block['kind'], line: number): Block {
+  private block(kind: Block['kind'], line: number, branch = 1): Block {
+    if (branch > MAX_BRANCHES) this.fail(`one ${kind} has more than ${MAX_BRANCHES} branches`, line);
     const pipeline = this.pipeline('}}', kind === 'range' ? 2 : 1);
     const block: Block = { kind, line, pipeline, body: this.nested(() => this.statements()), otherwise: [] };
     if (this.peek(1).text === 'else') {
@@ -56,7 +58,7 @@ class Parser extends PipelineParser {
       this.next();
       // `else if` shares its `end` with the first `if`.
       const chained = (['if', 'with'] as const).find((word) => this.take(word));
-      if (chained) return { ...block, otherwise: [this.block(chained, elseLine)] };
+      if (chained) return { ...block, otherwise: [this.block(chained, elseLine, branch + 1)] };
       this.expect('}}');
       block.otherwise = this.nested(() => this.statements());
     }
