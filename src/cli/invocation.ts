@@ -11,7 +11,7 @@ type Format = Config['cscli']['output'];
 
 interface SharedFlags extends Partial<Record<LogLevel | 'warning', boolean>> {
   config?: string;
-  output?: Format;
+  output?: Format | 'csv';
   branch?: string;
 }
 
@@ -37,8 +37,10 @@ export class Invocation {
     return this.loaded;
   }
 
+  /** To a command that has nothing special for spreadsheets, `csv` is `raw`. */
   get format(): Format {
-    return this.flags.output ?? this.loaded?.cscli.output ?? 'human';
+    const { output } = this.flags;
+    return (output === 'csv' ? 'raw' : output) ?? this.loaded?.cscli.output ?? 'human';
   }
 
   get hubBranch(): string | undefined {
@@ -46,7 +48,7 @@ export class Invocation {
   }
 
   get print(): Printer {
-    return new Printer(this.format);
+    return new Printer(this.format, this.flags.output === 'csv');
   }
 
   get now(): number {

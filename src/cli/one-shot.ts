@@ -19,6 +19,9 @@ export interface InputFlags {
   expandRepeats?: boolean;
 }
 
+/** What rules are loaded from, and where they report to. */
+export type Setting = Pick<Invocation, 'config' | 'clock' | 'logger'>;
+
 export function definitionsOf(inputs: string[], flags: InputFlags): Promise<SourceDefinition[]> {
   const { type, label, transform, timezone, expandRepeats } = flags;
   const shared = {
@@ -32,7 +35,7 @@ export function definitionsOf(inputs: string[], flags: InputFlags): Promise<Sour
 
 /** The clock stands still, so that the result does not depend on how long the work takes. */
 export async function loadRulesOnce(
-  { config, clock, logger }: Invocation,
+  { config, clock, logger }: Setting,
   history?: DecisionHistory,
 ): Promise<RuleSet> {
   await awaitWholeHub(config.paths.hubFolder, logger);
@@ -48,41 +51,50 @@ export async function replayOnce(
   definitions: SourceDefinition[],
   options: ReplayOptions,
 ): Promise<Replay> {
-  const { logger, config } = invocation;
-  const replay = new Replay(rules, {
-    ...options,
-    threads: options.threads ?? config.crowdsec_service.workers,
-  });
-  const hide = showProgress(() => ({ fraction: replay.progress, lines: replay.lines.read }));
-  await replay.run(definitions, new AbortController().signal).finally(hide);
+  const replay = replayOf(invocation, rules, options);
+  await withProgress(replay, replay.run(definitions, new AbortController().signal));
   for (const fault of replay.faults) invocation.fail(fault.message);
-  const [first] = replay.sample;
-  if (first && replay.lines.parsed === 0) {
-    const advice = adviseOnType(
-      rules,
-      replay.sample.map(({ text }) => text),
-      first.origin,
-    );
-    logger.warn(`no line parsed as the type "${first.origin.labels.type}"; ${advice}`);
-  }
-  if (replay.cut > 0) logger.warn(`${counted(replay.cut, 'line')} over the length limit and cut`);
-  if (replay.evictedBuckets > 0)
-    logger.warn(
-      `${counted(replay.evictedBuckets, 'bucket')} dropped to stay within crowdsec_service.max_buckets`,
-    );
-  if (replay.undated > 0)
-    logger.warn(`${counted(replay.undated, 'line')} without a readable date, which only triggers can count`);
+  for (const caveat of caveatsOf(replay, rules)) invocation.logger.warn(caveat);
   return replay;
 }
 
-/** Gives alerts the decisions of this machine's profiles. */
+export function replayOf({ config }: Setting, rules: RuleSet, options: ReplayOptions): Replay {
+  return new Replay(rules, { ...options, threads: options.threads ?? config.crowdsec_service.workers });
+}
+
+export function withProgress<T>(replay: Replay, work: Promise<T>): Promise<T> {
+  return work.finally(showProgress(() => ({ fraction: replay.progress, lines: replay.lines.read })));
+}
+
+/** What may have kept a finished replay from finding an attack. */
+export function caveatsOf({ sample, lines, cut, evictedBuckets, undated }: Replay, rules: RuleSet): string[] {
+  const caveats: string[] = [];
+  const [first] = sample;
+  if (first && lines.parsed === 0) {
+    const advice = adviseOnType(
+      rules,
+      sample.map(({ text }) => text),
+      first.origin,
+    );
+    caveats.push(`no line parsed as the type "${first.origin.labels.type}"; ${advice}`);
+  }
+  if (cut > 0) caveats.push(`${counted(cut, 'line')} over the length limit and cut`);
+  if (evictedBuckets > 0)
+    caveats.push(`${counted(evictedBuckets, 'bucket')} dropped to stay within crowdsec_service.max_buckets`);
+  if (undated > 0)
+    caveats.push(`${counted(undated, 'line')} without a readable date, which only triggers can count`);
+  return caveats;
+}
+
+/** Gives alerts the decisions of this machine's profiles. A broken profile joins the faults of the rules. */
 export function deciderFor(
-  { config, logger }: Invocation,
-  { environment }: RuleSet,
+  { config, logger }: Setting,
+  { environment, faults }: RuleSet,
 ): (alerts: Alert[]) => Promise<Alert[]> {
-  const profiles = new Profiles(environment).load(config.paths.profiles, (fault) =>
-    logger.error(fault.message),
-  );
+  const profiles = new Profiles(environment).load(config.paths.profiles, (fault) => {
+    logger.error(fault.message);
+    faults.push(fault);
+  });
   return async (alerts) => {
     const decided: Alert[] = [];
     for (const alert of alerts) decided.push({ ...alert, decisions: (await profiles.rule(alert)).decisions });

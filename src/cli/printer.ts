@@ -24,9 +24,20 @@ function widthOf(text: string): number {
   return /^[ -~]*$/.test(text) ? text.length : stringWidth().default(text);
 }
 
+/**
+ * A spreadsheet may trim a cell before it looks for a formula; tabs and line ends are escapes by now.
+ * A lone dash and a negative duration are no formulas, and scripts read them.
+ */
+function defused(cell: string): string {
+  return /^\s*[=+@＝＋＠－-]/.test(cell) && !/^-[\d.hms]*$/.test(cell) ? `'${cell}` : cell;
+}
+
 /** All that a command writes to standard output. Whatever a log or a client put in the text, it stays text. */
 export class Printer {
-  constructor(readonly format: 'human' | 'json' | 'raw') {}
+  constructor(
+    readonly format: 'human' | 'json' | 'raw',
+    readonly isForSpreadsheet = false,
+  ) {}
 
   text(text: string): void {
     process.stdout.write(`${printableLines(text)}\n`);
@@ -54,11 +65,12 @@ export class Printer {
 
   csvText<Row>(rows: readonly Row[], columns: Columns<Row>, hasHeader = true): string {
     const records = [...(hasHeader ? [Object.keys(columns)] : []), ...cellsOf(rows, columns)];
-    // A lone dash and a negative duration are no formulas, and scripts read them.
-    const defused = records.map((record) =>
-      record.map((cell) => (/^[=+@-]/.test(cell) && !/^-[\d.hms]*$/.test(cell) ? `'${cell}` : cell)),
+    // Some spreadsheets also split at semicolons, and a formula could follow one.
+    const options = this.isForSpreadsheet ? { quoted_match: ';' } : {};
+    return csv().stringify(
+      records.map((record) => record.map(defused)),
+      options,
     );
-    return csv().stringify(defused);
   }
 
   table<Row>(rows: readonly Row[], columns: Columns<Row>): void {

@@ -72,7 +72,12 @@ export function createProgram(): Command {
       'the configuration file (default: $WEIR_CONFIG, /etc/weir/config.yaml or built-in defaults)',
     )
     .addOption(
-      new Option('-o, --output <format>', 'the format of the output').choices(['human', 'json', 'raw']),
+      new Option('-o, --output <format>', 'the format of the output').choices([
+        'human',
+        'json',
+        'raw',
+        'csv',
+      ]),
     )
     .option('--debug', 'log at this level; likewise --trace, --info, --warning, --error and --fatal')
     .configureHelp({ showGlobalOptions: true })

@@ -4,6 +4,7 @@ import type { Alert } from '../model/alert.js';
 import { detached } from '../text/detached.js';
 import { counted, printableJson } from '../text/terminal.js';
 import type { Columns, Printer } from './printer.js';
+import { clockText, linesText } from './report/wording.js';
 
 /** What a replay prints. It keeps no alert, so that its memory does not grow with the log. */
 export interface ReplayReport {
@@ -31,8 +32,30 @@ const CSV_COLUMNS: Columns<Alert> = {
   stop_at: ({ stopAt }) => stopAt,
 };
 
-export function replayReport(print: Printer): ReplayReport {
-  return { json: jsonReport, raw: csvReport, human: summaryReport }[print.format](print);
+const SPREADSHEET_COLUMNS: Columns<Alert> = {
+  start_utc: ({ startAt }) => clockText(Date.parse(startAt) / 1000),
+  stop_utc: ({ stopAt }) => clockText(Date.parse(stopAt) / 1000),
+  scope: ({ source }) => source.scope,
+  value: ({ source }) => source.value,
+  scenario: ({ scenario }) => scenario,
+  events_count: ({ eventsCount }) => eventsCount,
+  decision: ({ decisions }) => decisions.map(({ type }) => type).join(' '),
+  duration_seconds: ({ decisions }) =>
+    decisions.length > 0 ? Math.max(...decisions.map(({ durationMillis }) => durationMillis)) / 1000 : '',
+  simulated: ({ simulated, decisions }) =>
+    simulated || (decisions.length > 0 && decisions.every((decision) => decision.simulated)),
+  country: ({ source }) => source.country,
+  as_number: ({ source }) => source.asNumber,
+  as_name: ({ source }) => source.asName,
+  rule: ({ evidence }) => evidence?.rule,
+  log: ({ evidence }) => evidence?.lines.at(-1)?.source,
+  last_line: ({ evidence }) => evidence?.lines.at(-1)?.text,
+};
+
+/** `maxAttackers` is how many the table for people takes in. */
+export function replayReport(print: Printer, maxAttackers = Infinity): ReplayReport {
+  if (print.format === 'human') return summaryReport(print, maxAttackers);
+  return print.format === 'json' ? jsonReport(print) : csvReport(print);
 }
 
 function jsonReport(print: Printer): ReplayReport {
@@ -50,19 +73,24 @@ function jsonReport(print: Printer): ReplayReport {
 }
 
 function csvReport(print: Printer): ReplayReport {
+  const columns = print.isForSpreadsheet ? SPREADSHEET_COLUMNS : CSV_COLUMNS;
   let batches = 0;
-  const add = (alerts: Alert[]): Promise<void> =>
-    print.part(print.csvText(alerts, CSV_COLUMNS, batches++ === 0));
+  const add = (alerts: Alert[]): Promise<void> => print.part(print.csvText(alerts, columns, batches++ === 0));
   return { add, finish: () => add([]) };
 }
 
-function summaryReport(print: Printer): ReplayReport {
+function summaryReport(print: Printer, maxAttackers: number): ReplayReport {
+  let leftOut = 0;
   const byAttacker = new Map<string, Attack[]>();
   const clockTime = (time: string): number => Date.parse(`${time.slice(0, 19)}Z`) / 1000;
   return {
     add(alerts) {
       for (const { source, scenario, eventsCount, startAt, stopAt } of alerts) {
         const attacks = byAttacker.get(source.value) ?? [];
+        if (attacks.length === 0 && byAttacker.size >= maxAttackers) {
+          leftOut++;
+          continue;
+        }
         const attacker = attacks[0]?.attacker ?? detached(source.value);
         const known = attacks.find((attack) => attack.scenario === scenario);
         const attack = known ?? {
@@ -79,15 +107,16 @@ function summaryReport(print: Printer): ReplayReport {
         attack.to = clockTime(stopAt);
       }
     },
-    finish: (lines) => printSummary(print, lines, [...byAttacker]),
+    finish: (lines) => printSummary(print, lines, [...byAttacker], leftOut),
   };
 }
 
-function clockText(seconds: number): string {
-  return new Date(seconds * 1000).toJSON()?.slice(0, 19).replace('T', ' ') ?? '';
-}
-
-function printSummary(print: Printer, lines: LineCounts, attackers: [string, Attack[]][]): void {
+function printSummary(
+  print: Printer,
+  lines: LineCounts,
+  attackers: [string, Attack[]][],
+  leftOut: number,
+): void {
   const total = (attacks: Attack[], of: 'events' | 'alerts'): number =>
     attacks.reduce((sum, attack) => sum + attack[of], 0);
   const rows = attackers
@@ -103,11 +132,7 @@ function printSummary(print: Printer, lines: LineCounts, attackers: [string, Att
       To: ({ to }) => clockText(to),
     });
     print.text(`\n${counted(total(rows, 'alerts'), 'alert')} on ${counted(attackers.length, 'attacker')}.`);
+    if (leftOut > 0) print.text(`The table is full, and leaves out ${counted(leftOut, 'alert')} on others.`);
   } else print.text('No attacks found.');
-  const { read, parsed, unparsed, whitelisted } = lines;
-  const number = (count: number): string => count.toLocaleString('en-US');
-  const share = read > 0 ? ` (${Math.floor((parsed / read) * 1000) / 10}%)` : '';
-  print.text(
-    `${counted(read, 'line')} read: ${number(parsed)} parsed${share}, ${number(unparsed)} unparsed, ${number(whitelisted)} whitelisted.`,
-  );
+  print.text(linesText(lines));
 }

@@ -29,7 +29,7 @@ export interface LineCounts {
 export interface ReplayOptions {
   /** Gets the alerts in their order, in batches that depend on nothing but their number. */
   onAlerts(alerts: Alert[]): Promise<unknown> | unknown;
-  onLine?(line: Line): void;
+  onLine?(line: Line, findings: Findings): void;
   threads?: number;
 }
 
@@ -147,7 +147,7 @@ export class Replay {
   private offer(lane: Lane, findings: Findings): boolean {
     const { line, verdict, loggedAt, matches } = findings;
     const { lines } = this;
-    this.options.onLine?.(line);
+    this.options.onLine?.(line, findings);
     if (lines.read++ < SAMPLE_LINES) this.sample.push(line);
     if (verdict === 'unparsed') lines.unparsed++;
     else lines.parsed++;
