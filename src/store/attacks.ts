@@ -1,11 +1,23 @@
-import type { SelectQueryBuilder } from 'kysely';
+import { type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
+import type { Overview, Ranked } from '../model/dashboard.js';
 import type { Database } from './database.js';
 import type { Tables } from './tables.js';
+
+/** More than these are sooner counted by a walk through a whole index than by sorting them. */
+export const MAX_SORTED_ATTACKS = 10_000;
 
 /** From `from` to just before `to`, in milliseconds since 1970. */
 export interface Period {
   from: number;
   to: number;
+}
+
+/** Most first. */
+export interface Leaders {
+  scenarios: Ranked[];
+  countries: Ranked[];
+  sources: Overview['top_sources'];
+  sourceCount: number;
 }
 
 type Query = SelectQueryBuilder<Tables, 'alert_digests', object>;
@@ -27,32 +39,37 @@ export class Attacks {
     return (await query.executeTakeFirstOrThrow()).count;
   }
 
-  async countSources(period: Period): Promise<number> {
-    const query = this.during(period).select(({ fn }) => fn.count<number>('value').distinct().as('count'));
-    return (await query.executeTakeFirstOrThrow()).count;
-  }
-
-  /** Most first. The name is empty for those of no known country. */
-  top(
-    column: 'scenario' | 'country' | 'value',
-    period: Period,
-    limit: number,
-  ): Promise<{ name: string; count: number; latest: number }[]> {
-    return this.during(period)
-      .select(({ fn, ref }) => [
-        ref(column).as('name'),
-        fn.countAll<number>().as('count'),
-        fn.max('id').as('latest'),
-      ])
-      .groupBy(column)
-      .orderBy('count', 'desc')
-      .orderBy(column)
-      .limit(limit)
+  async leaders(period: Period, limit: number): Promise<Leaders> {
+    const { from, to } = period;
+    // Written so that the index of times is not chosen, but one that has the groups in order.
+    const unsorted = this.all.where(sql<SqlBool>`coalesce(attacked_at, ${to}) between ${from} and ${to - 1}`);
+    const attacks = (await this.count(period)) > MAX_SORTED_ATTACKS ? unsorted : this.during(period);
+    const count = sql<number>`count(*)`.as('count');
+    const pairs = await attacks
+      .select(['scenario', 'country', count])
+      .groupBy(['scenario', 'country'])
       .execute();
-  }
-
-  sourceOf(id: number): Promise<{ scope: string; country: string } | undefined> {
-    return this.all.select(['scope', 'country']).where('id', '=', id).executeTakeFirst();
+    const values = attacks
+      .select(['value', count])
+      .groupBy('value')
+      .orderBy('count', 'desc')
+      .orderBy('value');
+    const distinct = attacks.select(({ fn }) => fn.count<number>('value').distinct().as('count'));
+    const sources: Leaders['sources'] = [];
+    for (const { value, count } of await values.limit(limit).execute()) {
+      const latest = this.all
+        .select(['scope', 'country'])
+        .where('value', '=', value)
+        .orderBy('attacked_at', 'desc');
+      const known = await latest.where('attacked_at', 'is not', null).limit(1).executeTakeFirst();
+      sources.push({ name: value, count, scope: known?.scope ?? '', country: known?.country || undefined });
+    }
+    return {
+      sources,
+      sourceCount: (await distinct.executeTakeFirstOrThrow()).count,
+      scenarios: ranking(pairs, 'scenario').slice(0, limit),
+      countries: ranking(pairs, 'country').slice(0, limit),
+    };
   }
 
   /** The ids of the last that were stored. */
@@ -74,4 +91,14 @@ export class Attacks {
   private during({ from, to }: Period): Query {
     return this.all.where('attacked_at', '>=', from).where('attacked_at', '<', to);
   }
+}
+
+function ranking<Key extends string>(
+  rows: readonly (Record<Key, string> & { count: number })[],
+  key: Key,
+): Ranked[] {
+  const counts = new Map<string, number>();
+  for (const row of rows) if (row[key]) counts.set(row[key], (counts.get(row[key]) ?? 0) + row.count);
+  const ranked = [...counts].map(([name, count]) => ({ name, count }));
+  return ranked.sort((a, b) => b.count - a.count || (a.name < b.name ? -1 : 1));
 }

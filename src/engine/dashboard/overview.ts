@@ -1,7 +1,7 @@
 import { refuse } from '../../api/refusal.js';
 import { timeText } from '../../api/shapes.js';
 import type { Bouncer } from '../../model/clients.js';
-import type { Overview, Ranked, Span } from '../../model/dashboard.js';
+import type { Overview, Span } from '../../model/dashboard.js';
 import type { Attacks, Period } from '../../store/attacks.js';
 import type { DeskParts } from './desk-parts.js';
 import { summariesOf } from './lists.js';
@@ -33,24 +33,19 @@ export async function overviewOf(parts: DeskParts, span: string, live: LiveFigur
   const bins: Overview['bins'] = [];
   for (let from = period.from; from < period.to; from += millis)
     bins.push({ at: timeText(from), count: await attacks.count({ from, to: from + millis }) });
-  const ranked = ({ name, count }: Ranked): Ranked => ({ name, count });
-  const countries = await attacks.top('country', period, TOP + 1);
-  const sources = (await attacks.top('value', period, TOP)).map(async (source) => {
-    const { scope = '', country } = (await attacks.sourceOf(source.latest)) ?? {};
-    return { ...ranked(source), scope, country: country || undefined };
-  });
+  const leaders = await attacks.leaders(period, TOP);
   return {
     span,
     bin_seconds: millis / 1000,
     bins,
     alerts: bins.reduce((sum, { count }) => sum + count, 0),
-    top_sources: await Promise.all(sources),
-    sources: await attacks.countSources(period),
+    sources: leaders.sourceCount,
     active_decisions: live.activeDecisions,
     blocked: { ...live.blocked, bouncers: droppedBy(await parts.store.bouncers.list()) },
     started_at: timeText(live.startedAt),
-    top_scenarios: (await attacks.top('scenario', period, TOP)).map(ranked),
-    top_countries: countries.flatMap((country) => (country.name ? ranked(country) : [])).slice(0, TOP),
+    top_scenarios: leaders.scenarios,
+    top_sources: leaders.sources,
+    top_countries: leaders.countries,
     latest: await summariesOf(parts, await attacks.latest(TOP)),
   };
 }
