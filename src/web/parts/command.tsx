@@ -16,11 +16,15 @@ export function Command({ text }: { text: string }): VNode {
   }
   return (
     <div class="command">
-      <code ref={code}>{text}</code>
+      <code ref={code}>
+        {text.split('\n').map((line) => (
+          <span key={line}>{line}</span>
+        ))}
+      </code>
       <button
         type="button"
         class="button quiet small"
-        aria-label={isCopied ? 'Copied' : `Copy ${text}`}
+        aria-label={isCopied ? 'Copied' : 'Copy'}
         title="Copy"
         onClick={copy}
         onBlur={() => setCopied(false)}

@@ -21,7 +21,9 @@ export function Evidence({ alert }: { alert: DossierAlert }): VNode {
                 {source !== lines[i - 1]?.source && (
                   <li class="line-source">
                     <span class="mono">{source}</span>
-                    {i === 0 && events_count > lines.length && <span>the last {lines.length} lines</span>}
+                    {i === 0 && events_count > lines.length && (
+                      <span>the last {counted(lines.length, 'line')}</span>
+                    )}
                   </li>
                 )}
                 <li class={capacity > 0 && level > capacity ? 'overflow' : undefined}>

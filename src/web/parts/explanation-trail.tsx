@@ -98,7 +98,7 @@ function Stage({ name, steps }: { name: string; steps: Step[] }): VNode {
           <details class="muted">
             <summary>
               <Icon name="chevron" />
-              {counted(skipped.length, 'parser')} passed it over
+              Skipped by the filter of {counted(skipped.length, 'parser')}
             </summary>
             {skipped.map(({ parser }) => parser).join(', ')}
           </details>

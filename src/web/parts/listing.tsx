@@ -86,7 +86,7 @@ function SearchBox({ path, q }: { path: string; q: string }): VNode {
       <input
         type="search"
         aria-label={`Search ${path}`}
-        placeholder="Address, range, scenario or country"
+        placeholder="Address, range, scenario or country code"
         autocapitalize="off"
         spellcheck={false}
         value={text}

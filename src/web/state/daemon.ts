@@ -18,6 +18,13 @@ export function refusalOf(error: unknown): Refusal {
   return error instanceof Refusal ? error : new Refusal('Weir does not answer. Is the daemon running?', 0);
 }
 
+/** The daemon words its refusals as the command line does. */
+function sentence(message: string): string {
+  return visible(message)
+    .replace(/^[a-z]+ /, (word) => word.charAt(0).toUpperCase() + word.slice(1))
+    .replace(/[^.?!]$/, '$&.');
+}
+
 /** A GET, or with a body a POST. The answer's strings are as the daemon sent them. */
 export async function askVerbatim<Answer>(route: string, body?: object): Promise<Answer> {
   const response = await fetch(`${BASE}api/${route}`, {
@@ -31,7 +38,7 @@ export async function askVerbatim<Answer>(route: string, body?: object): Promise
   if (response.ok) return (await response.json()) as Answer;
   // A proxy in between may answer with a page of its own.
   const { message } = (await response.json().catch(() => ({}))) as Partial<Failure>;
-  throw new Refusal(visible(message ?? `The answer had status ${response.status}.`), response.status);
+  throw new Refusal(sentence(message ?? `the answer had status ${response.status}`), response.status);
 }
 
 export async function ask<Answer>(route: string, body?: object): Promise<Answer> {

@@ -40,22 +40,20 @@ export function AddressView({ written }: { written: string }): VNode {
             <Verdict dossier={dossier} />
             <div class="columns">
               <div class="stack">
+                <Alerts dossier={dossier} />
                 {dossier.decisions.length > 0 && (
                   <Panel title="Decisions">
                     <DecisionTable decisions={dossier.decisions} isBrief />
                   </Panel>
                 )}
-                <Alerts dossier={dossier} />
               </div>
               <div class="stack">
                 {dossier.spared_by.length > 0 && <Protections protections={dossier.spared_by} />}
                 <Buckets buckets={dossier.buckets} />
                 {dossier.undo.length > 0 && (
                   <Panel title="To undo in a terminal">
-                    <div class="commands">
-                      {dossier.undo.map((text) => (
-                        <Command key={text} text={text} />
-                      ))}
+                    <div class="inset">
+                      <Command text={dossier.undo.join('\n')} />
                     </div>
                   </Panel>
                 )}

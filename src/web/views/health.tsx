@@ -139,7 +139,10 @@ function Bouncers({ bouncers }: Pick<Health, 'bouncers'>): VNode {
                 kind: 'wide',
                 cell: ({ type, version }) => `${type} ${version}`.trim() || NONE,
               },
-              { title: 'Address', cell: ({ address }) => address && <span class="mono">{address}</span> },
+              {
+                title: 'Address',
+                cell: ({ address }) => (address ? <span class="mono">{address}</span> : NONE),
+              },
               { title: 'Last pull', kind: 'labelled', cell: ({ last_pull }) => <Ago time={last_pull} /> },
               { title: 'State', kind: 'end', cell: ({ last_pull }) => <Presence seenAt={last_pull} /> },
             ]}
@@ -169,7 +172,10 @@ function Machines({ machines }: Pick<Health, 'machines'>): VNode {
               ),
             },
             { title: 'Last alert', kind: 'labelled', cell: ({ last_push }) => <Ago time={last_push} /> },
-            { title: 'Address', cell: ({ address }) => address && <span class="mono">{address}</span> },
+            {
+              title: 'Address',
+              cell: ({ address }) => (address ? <span class="mono">{address}</span> : NONE),
+            },
             {
               title: 'Heartbeat',
               kind: 'labelled',

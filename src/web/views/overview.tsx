@@ -69,14 +69,15 @@ function Totals({ overview }: { overview: Overview }): VNode {
   const shares = blockers.map(
     ({ name, count }) => `${blockers.length > 1 ? `${compact(count)} ` : ''}by ${name}`,
   );
-  const totals: [string, number | undefined, ComponentChildren][] = [
+  const since = blocked.bouncers === null ? ' since Weir started' : '';
+  const totals: [string, number | undefined, string][] = [
     ['Attacks', alerts, SPANS[span].phrase],
     ['Sources', sources, 'behind those attacks'],
     ['Active decisions', active_decisions, 'in force now'],
     [
       'Requests blocked',
       blockers.length > 0 ? blockers.reduce((sum, { count }) => sum + count, 0) : undefined,
-      shares.join(', ') || 'no bouncer reports any',
+      shares.length > 0 ? shares.join(', ') + since : 'no bouncer reports any',
     ],
   ];
   return (
