@@ -6,7 +6,8 @@ import type { AlertDigestRow, AlertRow } from './tables.js';
 /** An alert's row is kilobytes long, so counts and searches go over this short one instead. */
 export function digestOf(row: AlertRow, { source, decisions }: Alert): AlertDigestRow {
   const country = source.country?.toUpperCase() ?? '';
-  const terms = new Set([row.scenario, row.value, country]);
+  // Without its own scenario, or a search for "update" would go through all the decisions of every list.
+  const terms = new Set([row.value, country]);
   for (const { scenario, origin, scope, value } of decisions) {
     terms.add(scenario).add(origin);
     // The addresses of a list would be all of its size again, and they have an index.

@@ -41,7 +41,7 @@ export class Attacks {
 
   async leaders(period: Period, limit: number): Promise<Leaders> {
     const { from, to } = period;
-    // Written so that the index of times is not chosen, but one that has the groups in order.
+    // Written so that the index of times is not chosen, but the one that has scenarios and countries in order.
     const unsorted = this.all.where(sql<SqlBool>`coalesce(attacked_at, ${to}) between ${from} and ${to - 1}`);
     const attacks = (await this.count(period)) > MAX_SORTED_ATTACKS ? unsorted : this.during(period);
     const count = sql<number>`count(*)`.as('count');
@@ -49,24 +49,8 @@ export class Attacks {
       .select(['scenario', 'country', count])
       .groupBy(['scenario', 'country'])
       .execute();
-    const values = attacks
-      .select(['value', count])
-      .groupBy('value')
-      .orderBy('count', 'desc')
-      .orderBy('value');
-    const distinct = attacks.select(({ fn }) => fn.count<number>('value').distinct().as('count'));
-    const sources: Leaders['sources'] = [];
-    for (const { value, count } of await values.limit(limit).execute()) {
-      const latest = this.all
-        .select(['scope', 'country'])
-        .where('value', '=', value)
-        .orderBy('attacked_at', 'desc');
-      const known = await latest.where('attacked_at', 'is not', null).limit(1).executeTakeFirst();
-      sources.push({ name: value, count, scope: known?.scope ?? '', country: known?.country || undefined });
-    }
     return {
-      sources,
-      sourceCount: (await distinct.executeTakeFirstOrThrow()).count,
+      ...(await this.leadingSources(attacks, limit)),
       scenarios: ranking(pairs, 'scenario').slice(0, limit),
       countries: ranking(pairs, 'country').slice(0, limit),
     };
@@ -82,6 +66,37 @@ export class Attacks {
       .limit(limit)
       .execute();
     return rows.map(({ id }) => id);
+  }
+
+  /** With one sort for both. An index of sources would make the storing of alerts a fifth slower. */
+  private async leadingSources(
+    attacks: Query,
+    limit: number,
+  ): Promise<Pick<Leaders, 'sources' | 'sourceCount'>> {
+    const rows = await this.database.db
+      .with('sources', () =>
+        attacks
+          .select(({ fn }) => ['value as name', fn.countAll<number>().as('count'), fn.max('id').as('latest')])
+          .groupBy('value'),
+      )
+      .with('leading', (db) =>
+        db.selectFrom('sources').selectAll().orderBy('count', 'desc').orderBy('name').limit(limit),
+      )
+      .selectFrom('leading')
+      .innerJoin('alert_digests', 'id', 'latest')
+      .select(['name', 'count', 'scope', 'country', sql<number>`(select count(*) from sources)`.as('total')])
+      .orderBy('count', 'desc')
+      .orderBy('name')
+      .execute();
+    return {
+      sources: rows.map(({ name, count, scope, country }) => ({
+        name,
+        count,
+        scope,
+        country: country || undefined,
+      })),
+      sourceCount: rows[0]?.total ?? 0,
+    };
   }
 
   private get all(): Query {

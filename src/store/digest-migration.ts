@@ -39,7 +39,7 @@ export async function digestOldAlerts(db: Kysely<Tables>): Promise<void> {
         attacked_at: isList || kind === 'cscli' ? null : startedAt,
         is_list: Number(isList),
         country,
-        terms: [...new Set([alert.scenario, alert.value, country, ...theirs])].join('\n'),
+        terms: [...new Set([alert.value, country, ...theirs])].join('\n'),
       };
     });
     await db.insertInto('alert_digests').values(digests).execute();

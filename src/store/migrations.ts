@@ -121,7 +121,6 @@ async function dashboard(db: Kysely<Tables>): Promise<void> {
   await digestOldAlerts(db);
   await createIndex(db, 'alert_digests', 'attacked_at');
   await createIndex(db, 'alert_digests', 'scenario', 'country', 'attacked_at');
-  await createIndex(db, 'alert_digests', 'value', 'attacked_at');
 }
 
 /** A released migration never changes: a database of version N has had the first N. Add new ones at the end. */

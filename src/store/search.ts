@@ -28,7 +28,7 @@ export class Search {
     let query = this.database.db.selectFrom('alert_digests').select('id').where('is_list', '=', 0);
     if (before !== undefined) query = query.where('id', '<', before);
     if (network) query = query.where(overlap('network', network));
-    else if (text) query = query.where(holds('terms', text));
+    else if (text) query = query.where(({ or }) => or([holds('scenario', text), holds('terms', text)]));
     return (await query.orderBy('id', 'desc').limit(limit).execute()).map(({ id }) => id);
   }
 

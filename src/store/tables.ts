@@ -24,7 +24,7 @@ export interface AlertDigestRow extends Pick<AlertRow, 'id' | 'scenario' | 'scop
   is_list: number;
   /** Empty if it is not known. */
   country: string;
-  /** The texts that it and its decisions are found by, one a line. */
+  /** The texts that its decisions are found by, one a line. */
   terms: string;
 }
 
