@@ -89,8 +89,8 @@ test('an attack appears by itself, its evidence stays text, and HAProxy honours 
   await role('link', 'weir/ssh-bf', role('table', 'Alerts')).click();
   await shows('overflowed a bucket that holds 5');
   await shows('Not in force');
+  expect(complaints).toEqual([]);
   await role('button', 'Sign out').click();
-  expect(complaints.filter((text) => !text.startsWith('401 '))).toEqual([]);
   await role('heading', 'Signed out').waitFor();
 });
 

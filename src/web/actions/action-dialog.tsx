@@ -17,7 +17,7 @@ interface ActionDialogProps extends Closing {
   title: string;
   verb: string;
   isDangerous?: boolean;
-  /** Whether a conflict can be overruled by asking again. */
+  /** Whether a conflict can be overruled. */
   canForce?: boolean;
   send(field: Fields, force: boolean): Promise<Done>;
   children: ComponentChildren;
@@ -29,15 +29,14 @@ export function ActionDialog(props: ActionDialogProps): VNode {
   const dialog = useRef<HTMLDialogElement>(null);
   const [refusal, setRefusal] = useState<Refusal>();
   const [isBusy, setBusy] = useState(false);
-  const isForcing = canForce === true && refusal?.status === 409;
   useLayoutEffect(() => dialog.current?.showModal(), []);
 
-  async function submit(form: HTMLFormElement): Promise<void> {
-    if (isBusy) return;
+  async function submit(form: HTMLFormElement | null, force = false): Promise<void> {
+    if (isBusy || !form) return;
     const data = new FormData(form);
     setBusy(true);
     try {
-      const { message } = await send((name) => String(data.get(name) ?? '').trim() || undefined, isForcing);
+      const { message } = await send((name) => String(data.get(name) ?? '').trim() || undefined, force);
       dialog.current?.close(message);
     } catch (error) {
       setRefusal(refusalOf(error));
@@ -45,6 +44,17 @@ export function ActionDialog(props: ActionDialogProps): VNode {
     setBusy(false);
     takePulse();
   }
+
+  // Not the form's own button, or a second press of Enter would overrule a warning unread.
+  const forceButton = canForce && refusal?.status === 409 && (
+    <button
+      type="button"
+      class="button small"
+      onClick={({ currentTarget }) => submit(currentTarget.form, true)}
+    >
+      {verb} anyway
+    </button>
+  );
 
   return (
     <dialog
@@ -61,13 +71,13 @@ export function ActionDialog(props: ActionDialogProps): VNode {
       >
         <h2 id="dialog-title">{title}</h2>
         {children}
-        {refusal && <Notice>{refusal.message}</Notice>}
+        {refusal && <Notice remedy={forceButton}>{refusal.message}</Notice>}
         <footer>
           <button type="button" class="button" onClick={() => dialog.current?.close()}>
             Cancel
           </button>
           <button type="submit" class={`button ${isDangerous ? 'danger' : 'primary'}`} aria-disabled={isBusy}>
-            {isForcing ? `${verb} anyway` : verb}
+            {verb}
           </button>
         </footer>
       </form>

@@ -26,7 +26,7 @@ export function AttackChart({ overview: { bins, bin_seconds, alerts } }: { overv
 
   const draw = (): Drawing => ({
     data: [middles, counts],
-    padding: [10, 14, 0, 0],
+    padding: [10, 20, 0, 0],
     scales: {
       x: { range: () => [(middles[0] ?? 0) - bin_seconds / 2, (middles.at(-1) ?? 0) + bin_seconds / 2] },
       y: { range: () => [0, Math.max(4, peak * 1.1)] },

@@ -66,6 +66,11 @@ export function Plot({ class: kind, label, version, draw, tip }: PlotProps): VNo
         legend: { show: false },
         cursor: {
           y: false,
+          // The line jumps to the point that the tip is about.
+          move: (plot, left, top) => [
+            left < 0 ? left : plot.valToPos(data[0][plot.posToIdx(left)] ?? 0, 'x'),
+            top,
+          ],
           points: { show: false },
           drag: { x: false, y: false },
           bind: { dblclick: () => null },

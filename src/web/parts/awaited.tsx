@@ -13,31 +13,35 @@ export function Awaited<Data>({ resource, children }: AwaitedProps<Data>): VNode
   const { data, refusal, isStale, retry } = resource;
   // The shell already says so when the daemon is away.
   const showsRefusal = refusal && !(data && refusal.status === 0);
+  const remedy =
+    refusal?.status === 400 || refusal?.status === 404 ? (
+      <a href={hrefOf('')}>Go to the overview</a>
+    ) : (
+      <button type="button" class="button small" onClick={retry}>
+        Try again
+      </button>
+    );
   return (
     <div class="stack" aria-busy={isStale}>
-      {showsRefusal && (
-        <Notice>
-          <span class="notice-text">{refusal.message}</span>
-          {refusal.status === 400 || refusal.status === 404 ? (
-            <a href={hrefOf('')}>Go to the overview</a>
-          ) : (
-            <button type="button" class="button small" onClick={retry}>
-              Try again
-            </button>
-          )}
-        </Notice>
-      )}
+      {showsRefusal && <Notice remedy={remedy}>{refusal.message}</Notice>}
       {data !== undefined && children(data)}
       {data === undefined && !refusal && <output class="panel loading">Loading…</output>}
     </div>
   );
 }
 
-export function Notice({ children }: { children: ComponentChildren }): VNode {
+export function Notice({
+  children,
+  remedy,
+}: {
+  children: ComponentChildren;
+  remedy?: ComponentChildren;
+}): VNode {
   return (
     <div class="notice" role="alert">
       <Icon name="warning" />
-      {children}
+      <span class="notice-text">{children}</span>
+      {remedy}
     </div>
   );
 }

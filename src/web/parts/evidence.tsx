@@ -57,7 +57,7 @@ export function Evidence({ alert }: { alert: DossierAlert }): VNode {
 
 function storyOf(alert: DossierAlert): string {
   const { kind, message, events_count, capacity, leak_seconds, started_at, stopped_at, levels } = alert;
-  if (kind === 'cscli') return `Added by hand: ${message}`;
+  if (kind === 'cscli') return 'No scenario raised this: it was added by hand.';
   const seconds = (Date.parse(stopped_at) - Date.parse(started_at)) / 1000;
   const events = `${counted(events_count, 'event')} ${seconds < 1 ? 'within a second' : `in ${duration(seconds)}`}`;
   if (capacity > 0 && (levels.at(-1)?.after ?? Infinity) > capacity) {

@@ -112,13 +112,13 @@ function NearMiss({ closest }: { closest: Closest }): VNode {
   const { parser, place, pattern, column, expected } = allVisible(closest);
   const [matched, rest] = [closest.text.slice(0, closest.offset), closest.text.slice(closest.offset)];
   return (
-    <Panel title="The closest pattern" aside={<RuleName name={parser} />}>
+    <Panel title="The closest pattern" aside={<RuleName name={parser.replace(/^(?:child-)+/, '')} />}>
       <div class="evidence">
         <p>
           It stops matching at column {column}
           {expected && (
             <>
-              , where it expects <code>{expected}</code>
+              , where it expects “<LogText text={expected} />”
             </>
           )}
           .

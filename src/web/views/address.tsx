@@ -114,7 +114,7 @@ function Verdict({ dossier: { address, remediation, decisions, spared_by } }: { 
   );
 }
 
-function Alerts({ dossier: { address, alerts, has_more_alerts } }: { dossier: Dossier }): VNode {
+function Alerts({ dossier: { address, alerts, has_more_alerts, buckets } }: { dossier: Dossier }): VNode {
   const more = has_more_alerts && <a href={hrefOf('alerts', { q: address })}>Earlier alerts</a>;
   return (
     <Panel title="Alerts" aside={more}>
@@ -123,8 +123,14 @@ function Alerts({ dossier: { address, alerts, has_more_alerts } }: { dossier: Do
       ))}
       {alerts.length === 0 && (
         <Empty title="No alerts on this address">
-          If there should be, paste one of its log lines into the{' '}
-          <a href={hrefOf('playground')}>playground</a>.
+          {buckets.length > 0 ? (
+            'Its lines are being counted, and no bucket has overflowed.'
+          ) : (
+            <>
+              If there should be, paste one of its log lines into the{' '}
+              <a href={hrefOf('playground')}>playground</a>.
+            </>
+          )}
         </Empty>
       )}
     </Panel>

@@ -60,10 +60,16 @@ function List({
               { title: 'Comment', cell: ({ comment }) => comment },
               { title: 'Added', kind: 'wide', cell: ({ created_at }) => <Ago time={created_at} /> },
               {
-                title: 'Time left',
+                title: 'Expires',
                 kind: 'labelled number',
                 cell: ({ expires_at }) =>
-                  expires_at ? <TimeLeft until={expires_at} /> : <span class="muted">for ever</span>,
+                  expires_at ? (
+                    <>
+                      in <TimeLeft until={expires_at} />
+                    </>
+                  ) : (
+                    'never'
+                  ),
               },
               !managed && {
                 title: 'Actions',

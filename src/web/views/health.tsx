@@ -141,7 +141,7 @@ function Bouncers({ bouncers }: Pick<Health, 'bouncers'>): VNode {
               },
               {
                 title: 'Address',
-                cell: ({ address }) => (address ? <span class="mono">{address}</span> : NONE),
+                cell: ({ address }) => address && <span class="mono">{address}</span>,
               },
               { title: 'Last pull', kind: 'labelled', cell: ({ last_pull }) => <Ago time={last_pull} /> },
               { title: 'State', kind: 'end', cell: ({ last_pull }) => <Presence seenAt={last_pull} /> },
@@ -174,7 +174,7 @@ function Machines({ machines }: Pick<Health, 'machines'>): VNode {
             { title: 'Last alert', kind: 'labelled', cell: ({ last_push }) => <Ago time={last_push} /> },
             {
               title: 'Address',
-              cell: ({ address }) => (address ? <span class="mono">{address}</span> : NONE),
+              cell: ({ address }) => address && <span class="mono">{address}</span>,
             },
             {
               title: 'Heartbeat',
