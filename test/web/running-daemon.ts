@@ -4,7 +4,7 @@ import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { expect, onTestFinished, vi } from 'vitest';
+import { expect, onTestFailed, onTestFinished, vi } from 'vitest';
 import { shippedPath } from '../../src/config/shipped.js';
 import { listen } from '../../src/net/listener.js';
 import { PATIENTLY } from '../remediation/haproxy/site.js';
@@ -46,6 +46,7 @@ export async function runningDaemon() {
   onTestFinished(stop);
   let output = '';
   for (const stream of [daemon.stdout, daemon.stderr]) stream.on('data', (chunk) => (output += chunk));
+  onTestFailed(() => console.error(output));
   await vi.waitFor(() => expect(output).toMatch(/ ready$/m), PATIENTLY);
 
   const weir = async (...args) =>
