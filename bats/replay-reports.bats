@@ -34,7 +34,7 @@ YAML
   weir -o csv replay --type syslog --compare next --html changes.html - < <(cat old.log) >changes.csv
   prints 'change,value no_longer_banned,203.0.113.1 no_longer_banned,203.0.113.3' xargs < <(cut -d , -f 1,3 changes.csv)
   grep -q 'proposal: simulated' changes.csv
-  grep -q '<h1>The proposal bans 0 more and frees 2' changes.html
+  grep -q '<h1>The proposal frees 2<' changes.html
   [[ ! -e data && ! -e next/data ]]
 }
 

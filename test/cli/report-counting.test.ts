@@ -14,6 +14,7 @@ test.each([
   ['id=550e8400-e29b-41d4-a716-446655440000 at 0xFF sum 9f86d081', 'id=‹hex› at ‹hex› sum ‹hex›'],
   ['{"level":"warn","took":1.5,"msg":"slow"}', '{"level":‹text›,"took":‹n›,"msg":‹text›}'],
   ['ns.example.com cannot open /var/tmp/x in std::vector', '‹host› cannot open ‹path› in std::vector'],
+  ['invalid user admin [preauth]', 'invalid user ‹user› [preauth]'],
   ['a decade of facade', 'a decade of facade'],
 ])('the shape of %s', (line, shape) => expect(shapeOf(line)).toBe(shape));
 

@@ -44,7 +44,7 @@ function ticksOf({ bins, width }: Bars): Markup[] {
   let step = width;
   while (span / step > MAX_TICKS) step = wider(step);
   const ticks: Markup[] = [];
-  for (let at = Math.ceil(from / step) * step; at < from + span * 0.97; at += step) {
+  for (let at = Math.ceil(from / step) * step; at < from + span * 0.985; at += step) {
     const day = new Date(at * 1000)
       .toUTCString()
       .slice(5, span > 300 * DAY ? 16 : 11)

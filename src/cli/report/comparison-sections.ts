@@ -47,7 +47,7 @@ function changeSection(change: Change, rows: Difference[], offsetSeconds: number
   return {
     id: change,
     title,
-    lead: `Who is ${meaning}.${rows.length > shown.length ? ` These are the first ${shown.length} of ${numberText(rows.length)}; -o csv lists all.` : ''}`,
+    lead: `${meaning.replace(/^./, (first) => first.toUpperCase())}.${rows.length > shown.length ? ` These are the first ${shown.length} of ${numberText(rows.length)}; -o csv lists all.` : ''}`,
     body: table(shown, [
       {
         title: 'Who',

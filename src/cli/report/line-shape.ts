@@ -23,6 +23,8 @@ const PARTS: [name: string, pattern: string][] = [
     'hex',
     String.raw`\b(?:0x${HEX}+|${HEX}{8}(?:-${HEX}{4}){3}-${HEX}{12}|${HEX}{2}(?::${HEX}{2}){5,}|(?=\d{0,64}[a-fA-F])(?=[a-fA-F]{0,64}\d)${HEX}{6,})\b`,
   ],
+  // A dictionary attack would give each name that it tries a shape of its own.
+  ['user', String.raw`(?<=[Ii]nvalid user |for user |\br?user=)[^\s,;]+`],
   // A key of JSON says what kind of line it is, so only values go.
   ['text', String.raw`(?<=[\s=:[(,])"(?:[^"\\]|\\.)*(?:"(?!:)|$)`],
   ['path', String.raw`(?<=[\s=])/[^\s"',;)]+`],

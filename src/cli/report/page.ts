@@ -57,8 +57,11 @@ export function pageOf(facts: ReportFacts): string {
 function titleOf({ digest: { alerts, attackers }, lines, comparison }: ReportFacts): string {
   if (comparison) {
     const { newly_banned: added, no_longer_banned: freed, changed } = comparison.differences;
-    if (added.length + freed.length > 0)
-      return `The proposal bans ${numberText(added.length)} more and frees ${numberText(freed.length)}`;
+    const effects = [
+      added.length > 0 && `bans ${numberText(added.length)} more`,
+      freed.length > 0 && `frees ${numberText(freed.length)}`,
+    ].filter(Boolean);
+    if (effects.length > 0) return `The proposal ${effects.join(' and ')}`;
     return changed.length > 0
       ? `The proposal changes ${counted(changed.length, 'ban')}`
       : 'The proposal changes nothing';

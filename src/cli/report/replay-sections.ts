@@ -13,7 +13,7 @@ import type { DistinctCount } from './distinct-count.js';
 import type { Tally } from './frequent.js';
 import { MARK } from './line-shape.js';
 import { type Content, figure, html, type Markup, type Section, table } from './markup.js';
-import { clockText, numberText, shareText, spanText } from './wording.js';
+import { clockText, numberText, shareText, spanText, widthText } from './wording.js';
 
 const SCENARIOS_PER_ROW = 4;
 const OPEN_EXHIBITS = 1;
@@ -78,7 +78,12 @@ function timelineSection({ timeline }: Digest, ranked: string[]): Section[] {
   const strays = bars.strays > 0 && ` It leaves out ${counted(bars.strays, 'line')} dated far from the rest.`;
   const body = html`<figure class="card">${timelineChart(bars, ranked)}<figcaption class="tags">${legend}</figcaption></figure>`;
   return [
-    { id: 'timeline', title: 'Timeline', lead: [`Each bar is ${spanText(bars.width)}.`, strays], body },
+    {
+      id: 'timeline',
+      title: 'Timeline',
+      lead: [`Each bar stands for ${widthText(bars.width)}.`, strays],
+      body,
+    },
   ];
 }
 
@@ -93,7 +98,7 @@ function sourceSection({ attackers }: Digest, sources: Tally<SourceRecord>[], ra
     lead:
       attackers.value > sources.length
         ? `The ${sources.length} with the most alerts, of ${distinctText(attackers)}.`
-        : 'All that raised an alert.',
+        : 'Everyone who raised an alert. Each links to its evidence.',
     body: table<Tally<SourceRecord>>(sources, [
       {
         title: 'Source',
@@ -204,7 +209,7 @@ function shapeSection({ digest: { shapes }, lines, hasEvidence }: ReplayFacts): 
   return {
     id: 'unparsed',
     title: 'Unparsed lines',
-    lead: html`No parser took ${counted(lines.unparsed, 'line')}. ${extent} Many are harmless; <code>weir explain</code> says why one did not parse.`,
+    lead: html`No parser took ${counted(lines.unparsed, 'line')}. ${extent} <code>weir explain</code> says why one did not parse.`,
     body: table<Tally<string>>(top, [
       {
         title: hasEvidence ? 'Shape, and an example' : 'Shape',

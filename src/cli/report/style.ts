@@ -45,7 +45,7 @@ section .figures { margin-top: 12px; }
 .figures b { display: block; font-size: 30px; line-height: 1.3; letter-spacing: -.02em; }
 .figures span { display: block; color: var(--soft); font-size: 13px; line-height: 1.35; }
 .newly_banned b { color: var(--bad); } .no_longer_banned b { color: var(--good); } .changed b { color: var(--warn); }
-nav { display: flex; flex-wrap: wrap; gap: 4px 20px; margin-top: 20px; font-size: 14px; }
+nav { display: flex; flex-wrap: wrap; gap: 4px 18px; margin-top: 20px; font-size: 14px; }
 nav a { padding: 2px 0; }
 footer { margin-top: 44px; padding-top: 16px; border-top: 1px solid var(--line); font-size: 13px; }
 footer p + p { margin-top: 8px; }
@@ -54,8 +54,9 @@ table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-nu
 th, td { padding: 9px 16px; text-align: left; vertical-align: baseline; }
 th { color: var(--soft); font-size: 12.5px; font-weight: 600; white-space: nowrap; }
 td { border-top: 1px solid var(--line); }
-td > small, td > code { display: block; }
-td.key { min-width: 11.5em; }
+td.key > small, td > code { display: block; }
+td.key { min-width: 13em; }
+td.key:has(~ .wide) { width: 13em; }
 td.key > a, td.key > .tag { font-size: 14px; font-weight: 600; }
 .number { width: 1%; text-align: right; white-space: nowrap; }
 .time { width: 1%; white-space: nowrap; }
@@ -107,11 +108,10 @@ h3 { display: flex; flex-wrap: wrap; align-items: baseline; gap: 4px 10px; font-
   thead { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); }
   tr { display: flex; flex-wrap: wrap; align-items: baseline; gap: 4px 14px; padding: 12px 14px; }
   tr + tr { border-top: 1px solid var(--line); }
-  table tr td[class] { width: auto; padding: 0; border: 0; text-align: left; }
+  table tr td[class][data-title] { width: auto; padding: 0; border: 0; text-align: left; }
   td.key, td.wide { flex-basis: 100%; }
   td:not(.key, .wide)::before { content: attr(data-title) " "; color: var(--soft); font-size: 13px; }
   td:has(> .portion)::before { display: none; }
-  td.time small { display: inline; }
   .log li { flex-direction: column; }
   .log li + li { margin-top: 6px; }
 }

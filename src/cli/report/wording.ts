@@ -3,10 +3,10 @@ import { detached } from '../../text/detached.js';
 import { counted } from '../../text/terminal.js';
 
 const UNITS = [
-  ['d', 86_400],
-  ['h', 3600],
-  ['m', 60],
-  ['s', 1],
+  ['d', 86_400, 'day'],
+  ['h', 3600, 'hour'],
+  ['m', 60, 'minute'],
+  ['s', 1, 'second'],
 ] as const;
 
 export function numberText(count: number): string {
@@ -33,6 +33,12 @@ export function spanText(seconds: number): string {
     return count > 0 ? `${count}${unit}` : [];
   });
   return parts.slice(0, 2).join('') || '0s';
+}
+
+/** A round number of seconds in words, such as `5 minutes`. */
+export function widthText(seconds: number): string {
+  const [, size, noun] = UNITS.find(([, size]) => seconds % size === 0) ?? UNITS[3];
+  return counted(seconds / size, noun);
 }
 
 export function linesText({ read, parsed, unparsed, whitelisted }: LineCounts): string {
