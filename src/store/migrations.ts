@@ -121,6 +121,9 @@ async function dashboard(db: Kysely<Tables>): Promise<void> {
   await digestOldAlerts(db);
   await createIndex(db, 'alert_digests', 'attacked_at');
   await createIndex(db, 'alert_digests', 'scenario', 'country', 'attacked_at');
+  // So that a search can pass over the ended decisions of a list without reading them.
+  await db.schema.dropIndex('decisions_by_alert_id').execute();
+  await createIndex(db, 'decisions', 'alert_id', 'ended_at');
 }
 
 /** A released migration never changes: a database of version N has had the first N. Add new ones at the end. */

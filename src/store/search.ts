@@ -58,6 +58,7 @@ export class Search {
     const enforced = this.decisionRows
       .select('decisions.id')
       .where('alert_id', '=', sql.ref<number>('alert_digests.id'))
+      .where('ended_at', 'is', null)
       .where('simulated', '=', 0)
       .where(this.isInForce);
     const rows = await this.database.db
@@ -105,6 +106,7 @@ export class Search {
       .where('alert_digests.id', '<=', newest.alert_id)
       .where(holds('terms', text))
       .whereRef('alert_id', '=', 'alert_digests.id')
+      .where('ended_at', 'is', null)
       .where('decisions.id', '<', before)
       .where(this.isInForce)
       .where(({ or }) => or(columns.map((column) => holds(column, text))))
