@@ -8,6 +8,7 @@ import { bytesIn } from './messages.js';
 import { FIELDS, handshakeLine, KEY_VARIABLE, METHODS } from './protocol.js';
 
 const SERVING = 1;
+const ORPHAN_CHECK_MILLIS = 1000;
 
 /** Numbers and flags are text too, so that a password such as `007` stays what it is. */
 export type Setting = string | null | Setting[] | { [key: string]: Setting };
@@ -54,6 +55,9 @@ export function servePlugin<Config>(plugin: Plugin<Config> | Notify<ChannelKeys>
   process.on('SIGTERM', () => process.exit());
   // Ctrl-C is meant for the host, which may have last messages to send.
   process.on('SIGINT', () => undefined);
+  // CrowdSec does not always stop its plugins when it ends.
+  const parent = process.ppid;
+  setInterval(() => process.ppid !== parent && process.exit(), ORPHAN_CHECK_MILLIS).unref();
   createGrpcServer(methods).listen(socketPath, () => process.stdout.write(handshakeLine(socketPath)));
 }
 
