@@ -136,7 +136,7 @@ export class Detector {
   private sweepNowAndThen(time: Time): void {
     if (!this.earliestSinceSweep || time.nanosSince(this.earliestSinceSweep) < 0)
       this.earliestSinceSweep = time;
-    if (++this.eventsSinceSweep < Math.max(MIN_EVENTS_BETWEEN_SWEEPS, this.buckets.size >> 1)) return;
+    if (++this.eventsSinceSweep < Math.max(MIN_EVENTS_BETWEEN_SWEEPS, this.buckets.size >> 4)) return;
     this.sweep(this.earliestSinceSweep);
     this.earliestSinceSweep = undefined;
     this.eventsSinceSweep = 0;
