@@ -187,7 +187,7 @@ function evidenceSection(
     );
   return {
     ...section,
-    lead: 'The lines behind the alerts. Each adds to a bucket, shown beside it, and the alert is raised when that overflows.',
+    lead: 'The lines behind the alerts. A gauge shows how a line filled the bucket whose overflow raised the alert.',
     body: html`<div class="card">${ofSources}${ofScenarios}</div>`,
   };
 }

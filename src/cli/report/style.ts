@@ -101,6 +101,8 @@ h3 { display: flex; flex-wrap: wrap; align-items: baseline; gap: 4px 10px; font-
   h1 { font-size: 25px; }
   section { margin-top: 32px; }
   .figures { grid-template-columns: 1fr 1fr; gap: 10px; }
+  .figures div { padding: 12px; }
+  .figures dt { font-size: 13px; }
   .figures b { font-size: 24px; }
   figure.card { padding: 12px 14px 14px 42px; }
   .minor { display: none; }
@@ -117,7 +119,8 @@ h3 { display: flex; flex-wrap: wrap; align-items: baseline; gap: 4px 10px; font-
 }
 @page { margin: 14mm; }
 @media print {
-  body { max-width: none; padding: 0; background: none; zoom: .8; }
+  :root { color-scheme: light; }
+  body { max-width: none; padding: 0; background: #fff; zoom: .8; }
   nav { display: none; }
   a { color: inherit; }
   h2, .lead, summary { break-after: avoid; }
