@@ -17,6 +17,11 @@ const COMMANDS: [name: string, summary: string, load: Definition][] = [
     () => import('./commands/custom-bouncer.js'),
   ],
   ['why', 'Say why an address is banned, or why not', () => import('./commands/why.js')],
+  [
+    'dashboard',
+    'Print a link that signs a browser in to the dashboard',
+    () => import('./commands/dashboard.js'),
+  ],
   ['replay', 'Find the attacks in old logs', () => import('./commands/replay.js')],
   ['explain', 'Show the path of a line through the parsers', () => import('./commands/explain.js')],
   ['appsec', 'Try a request against the firewall', () => import('./commands/appsec.js')],
@@ -68,7 +73,12 @@ export function createProgram(): Command {
       'the configuration file (default: $WEIR_CONFIG, /etc/weir/config.yaml or built-in defaults)',
     )
     .addOption(
-      new Option('-o, --output <format>', 'the format of the output').choices(['human', 'json', 'raw']),
+      new Option('-o, --output <format>', 'the format of the output').choices([
+        'human',
+        'json',
+        'raw',
+        'csv',
+      ]),
     )
     .option('--debug', 'log at this level; likewise --trace, --info, --warning, --error and --fatal')
     .configureHelp({ showGlobalOptions: true })

@@ -7,6 +7,7 @@ import { openStore, type Store } from '../store/store.js';
 import { createLogger, type Logger } from '../text/logger.js';
 import { systemClock as clock } from '../time/clock.js';
 import type { OnError } from '../yaml/documents.js';
+import type { DashboardDesk } from './dashboard/desk.js';
 import { shrinkHeap } from './heap.js';
 import { serveParent, writeToParent } from './threads.js';
 import { Upkeep } from './upkeep.js';
@@ -19,10 +20,13 @@ export interface StoreThread {
   applyProfiles(): Promise<void>;
   /** Starts the work that recurs, or goes on with it under new settings. */
   keepUp(config: Config): Promise<void>;
+  /** Loads the code behind `dashboard`. */
+  openDashboard(): Promise<void>;
   close(): Promise<void>;
   /** These are there once `open` has resolved. */
   store: Store;
   desk: AlertDesk;
+  dashboard: DashboardDesk;
 }
 
 let logger: Logger;
@@ -87,6 +91,19 @@ const thread = {
       (isOurs) =>
         logger.info(`this replica ${isOurs ? 'now' : 'no longer'} pulls blocklists and flushes the database`),
     );
+  },
+
+  async openDashboard() {
+    const { DashboardDesk } = await import('./dashboard/desk.js');
+    const { store, desk } = thread;
+    thread.dashboard = new DashboardDesk({
+      store,
+      queries: await store.dashboard(),
+      config: () => settings,
+      profiles: () => desk.profiles,
+      clock,
+      logger,
+    });
   },
 
   async close() {

@@ -1,7 +1,8 @@
 import { type Kysely, sql } from 'kysely';
 import { UserError } from '../text/user-error.js';
 import { dialectOf } from './dialect.js';
-import { addColumn, createIndex, createTable, PREFIX } from './schema-steps.js';
+import { addColumn, createIndex, createTable, dropIndex, nameIn, PREFIX } from './schema-steps.js';
+import { digestOldAlerts } from './digest-migration.js';
 import type { Tables } from './tables.js';
 
 type Migration = (db: Kysely<Tables>) => Promise<void>;
@@ -91,6 +92,23 @@ async function outbox(db: Kysely<Tables>): Promise<void> {
   await createIndex(db, 'outbox', 'channel', 'round', 'id', 'created_at');
 }
 
+async function dashboard(db: Kysely<Tables>): Promise<void> {
+  await createTable(db, 'dashboard_secrets', ['hash'], { hash: 'text', kind: 'text', expires_at: 'integer' });
+  const target = { scenario: 'text', scope: 'text', value: 'text', network: 'text?', country: 'text' };
+  const digest = { id: 'integer', attacked_at: 'integer?', is_list: 'integer', ...target, terms: 'text' };
+  await createTable(db, 'alert_digests', ['id'], digest, (table) =>
+    table.addForeignKeyConstraint(nameIn(db, 'alert_digests_alert'), ['id'], 'alerts', ['id'], (key) =>
+      key.onDelete('cascade'),
+    ),
+  );
+  await digestOldAlerts(db);
+  await createIndex(db, 'alert_digests', 'attacked_at');
+  await createIndex(db, 'alert_digests', 'scenario', 'country', 'attacked_at');
+  // So that a search can pass over the ended decisions of a list without reading them.
+  await dropIndex(db, 'decisions', 'alert_id');
+  await createIndex(db, 'decisions', 'alert_id', 'ended_at');
+}
+
 async function receipts(db: Kysely<Tables>): Promise<void> {
   await createTable(db, 'receipts', ['receipt'], {
     receipt: 'text',
@@ -106,6 +124,7 @@ export const MIGRATIONS: readonly Migration[] = [
   changesByDecision,
   centralAllowlists,
   outbox,
+  dashboard,
   receipts,
 ];
 

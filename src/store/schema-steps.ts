@@ -11,11 +11,12 @@ export const PREFIX = 'weir_';
 const MYSQL_KEY_CHARS = 380;
 /** Of a text in an index. */
 const MYSQL_INDEXED_CHARS = 100;
-const MYSQL_DONE_ALREADY = ['ER_TABLE_EXISTS_ERROR', 'ER_DUP_FIELDNAME', 'ER_DUP_KEYNAME'];
+const MYSQL_DONE_ALREADY = ['ER_TABLE_EXISTS_ERROR', 'ER_DUP_FIELDNAME', 'ER_DUP_KEYNAME', 'ER_CANT_DROP_FIELD_OR_KEY'];
 
 type Db = Kysely<Tables>;
+type Table = CreateTableBuilder<string, string>;
 
-function nameIn(db: Db, name: string): string {
+export function nameIn(db: Db, name: string): string {
   return dialectOf(db) === 'sqlite' ? name : PREFIX + name;
 }
 
@@ -43,14 +44,15 @@ export async function createTable(
   name: string,
   key: string[],
   columns: Record<string, string>,
+  finish = (table: Table): Table => table,
 ): Promise<void> {
-  let table: CreateTableBuilder<string, string> = db.schema.createTable(name);
+  let table: Table = db.schema.createTable(name);
   for (const [column, type] of Object.entries(columns)) {
     table = table.addColumn(column, sql.raw(await typeOf(db, type, key.includes(column))), (built) =>
       type.endsWith('?') ? built : built.notNull(),
     );
   }
-  await run(table.addPrimaryKeyConstraint(nameIn(db, `${name}_key`), key));
+  await run(finish(table.addPrimaryKeyConstraint(nameIn(db, `${name}_key`), key)));
 }
 
 /** It allows null. */
@@ -69,4 +71,9 @@ export async function createIndex(db: Db, table: string, ...columns: string[]): 
     (column) => sql`${sql.id(column)}${sql.raw(isLong(column) ? `(${MYSQL_INDEXED_CHARS})` : '')}`,
   );
   await run(index.expression(sql.join(parts)));
+}
+
+export async function dropIndex(db: Db, table: string, firstColumn: string): Promise<void> {
+  const removal = db.schema.dropIndex(nameIn(db, `${table}_by_${firstColumn}`));
+  await run(dialectOf(db) === 'mysql' ? removal.on(table) : removal);
 }

@@ -5,6 +5,7 @@ import { Alerts } from './alerts.js';
 import { Allowlists } from './allowlists.js';
 import { ringBell } from './bell.js';
 import { Bouncers } from './bouncers.js';
+import type { DashboardStore } from './dashboard-store.js';
 import { Database } from './database.js';
 import { Decisions } from './decisions.js';
 import { isShared, ownLocation, type StoreLocation } from './location.js';
@@ -27,6 +28,8 @@ export interface Store {
   ownRecords: Records;
   outbox: Outbox;
   retention: Retention;
+  /** Loads its code. Unlike the rest, it is only for the thread that opened the store. */
+  dashboard(): Promise<DashboardStore>;
   close(): Promise<void>;
 }
 
@@ -51,6 +54,7 @@ export async function openStore(location: StoreLocation, clock: Clock): Promise<
     ownRecords: own?.records ?? records,
     outbox: new Outbox(database),
     retention: new Retention(database, decisions),
+    dashboard: async () => new (await import('./dashboard-store.js')).DashboardStore(database),
     async close() {
       await db.destroy();
       await own?.close();

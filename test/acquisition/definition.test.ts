@@ -29,7 +29,7 @@ test('kinds are inferred, variables expanded, and a file saved on Windows is rea
 test.for([
   [
     'labels: {type: x}\nsource: kafka',
-    ':2: Weir has no "kafka" source (it has file, syslog, journalctl, docker, http, stdin)',
+    ':2: Weir has no "kafka" source (it has file, syslog, journalctl, docker, http, appsec, nats, stdin)',
   ],
   [
     'labels: {type: x}\nfilename: a\nexclude_regexp: [b]',
