@@ -5,6 +5,8 @@ const ALERTS_PER_PAGE = 500;
 
 /** Part of a released migration, so it has its own copy of what `digestOf` did at the time. */
 export async function digestOldAlerts(db: Kysely<Tables>): Promise<void> {
+  // On MySQL an attempt that was cut off may have left some.
+  await db.deleteFrom('alert_digests').execute();
   for (let after = 0; ; ) {
     const alerts = await db
       .selectFrom('alerts')
@@ -31,11 +33,12 @@ export async function digestOldAlerts(db: Kysely<Tables>): Promise<void> {
     for (const decision of decisions) owned.get(decision.alert_id)?.push(decision);
     const digests = alerts.map(({ started_at: startedAt, kind, body, ...alert }) => {
       const own = owned.get(alert.id) ?? [];
-      const country: string = JSON.parse(body).source?.country?.toUpperCase() ?? '';
+      const country: string = JSON.parse(body).source?.country?.toUpperCase().slice(0, 50) ?? '';
       const isList = kind === 'capi' || ['CAPI', 'lists'].includes(own[0]?.origin ?? '');
       const theirs = own.flatMap(({ scenario, origin, text }) => [scenario, origin, text]);
       return {
         ...alert,
+        scenario: alert.scenario.slice(0, 500),
         attacked_at: isList || kind === 'cscli' ? null : startedAt,
         is_list: Number(isList),
         country,

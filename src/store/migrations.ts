@@ -1,8 +1,8 @@
 import { type Kysely, sql } from 'kysely';
 import { UserError } from '../text/user-error.js';
 import { dialectOf } from './dialect.js';
-import { addColumn, createIndex, createTable, dropIndex, nameIn, PREFIX } from './schema-steps.js';
 import { digestOldAlerts } from './digest-migration.js';
+import { addColumn, createIndex, createTable, dropIndex, nameIn, PREFIX } from './schema-steps.js';
 import type { Tables } from './tables.js';
 
 type Migration = (db: Kysely<Tables>) => Promise<void>;

@@ -11,7 +11,12 @@ export const PREFIX = 'weir_';
 const MYSQL_KEY_CHARS = 380;
 /** Of a text in an index. */
 const MYSQL_INDEXED_CHARS = 100;
-const MYSQL_DONE_ALREADY = ['ER_TABLE_EXISTS_ERROR', 'ER_DUP_FIELDNAME', 'ER_DUP_KEYNAME', 'ER_CANT_DROP_FIELD_OR_KEY'];
+const MYSQL_DONE_ALREADY = [
+  'ER_TABLE_EXISTS_ERROR',
+  'ER_DUP_FIELDNAME',
+  'ER_DUP_KEYNAME',
+  'ER_CANT_DROP_FIELD_OR_KEY',
+];
 
 type Db = Kysely<Tables>;
 type Table = CreateTableBuilder<string, string>;

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import type { Alert } from '../../src/model/alert.js';
+import { hashKey } from '../../src/model/clients.js';
 import { lockOutOtherAgents, runningAgent } from '../../src/store/agent-lock.js';
 import { Mirror, PAGE_SIZE } from '../../src/store/mirror.js';
 import { watchForNews } from '../../src/store/news.js';
@@ -101,7 +102,8 @@ test('an alert that is sent again with its receipt is stored once', async () => 
 
 test('any text is stored, and compared byte by byte', async () => {
   const rig = await StoreRig.open();
-  const names = ['root', 'Root', 'root ', 'röot', '😀', "\\'; --", 'x'.repeat(4096)];
+  const incompressible = Array.from({ length: 32 }, (_, i) => hashKey(String(i))).join('');
+  const names = ['root', 'Root', 'root ', 'röot', '😀', "\\'; --", incompressible];
   await rig.store.alerts.add(
     names.map((name) => rig.alert([name], { scope: 'user', scenario: name }, { scenario: name })),
   );
