@@ -36,7 +36,9 @@ why() { weir why "$1" -o json | jq -rc "$2"; }
   failed_logins 3 2001:db8:1:2::1 >>auth.log
   eventually prints '["2001:db8:1:2::/64"]' why 2001:db8:1:2::9 '[.buckets[].group] | unique'
   failed_logins 4 2001:db8:1:2::2 >>auth.log
-  eventually prints 'ban 2 2' why 2001:db8:1:2::9 '"\(.remediation) \(.decisions | length) \(.undo | length)"'
+  eventually prints 'ban 2 1' why 2001:db8:1:2::9 '"\(.remediation) \(.decisions | length) \(.undo | length)"'
+  eval "$(why 2001:db8:1:2::9 '.undo[]')"
+  prints allow weir why 2001:db8:1:2::9 -o raw
   run -1 weir why example.com
 }
 

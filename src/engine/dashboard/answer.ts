@@ -25,9 +25,15 @@ export function refusalOf(error: unknown): Answer {
   return failure(error instanceof Refusal ? error.status : 400, error.message);
 }
 
-/** For a browser that gets nothing else, so it has no style or script. `html` never holds text from a request. */
+/** The policy allows it by its hash. */
+export const PLAIN_STYLE =
+  'body{margin:0;min-height:90vh;display:grid;place-items:center;font:16px/1.6 system-ui,sans-serif;background:light-dark(#f5f7f8,#0f1417)}' +
+  'main{max-width:30rem;margin:1rem;padding:.5rem 2rem 1rem;border:1px solid #8884;border-radius:10px;background:light-dark(#fff,#161d22)}' +
+  'h1{font-size:1.3rem}h1,a{color:light-dark(#0b6d81,#5cc3d8)}code{padding:.1em .35em;border-radius:4px;background:#8882;white-space:nowrap}';
+
+/** For a browser that gets no other file. `html` never holds text from a request. */
 export function plainPage(status: number, html: string): Answer {
-  const head = `<meta name="viewport" content="width=device-width"><meta name="color-scheme" content="light dark">`;
+  const head = `<meta name="viewport" content="width=device-width"><meta name="color-scheme" content="light dark"><style>${PLAIN_STYLE}</style>`;
   return {
     status,
     type: 'text/html; charset=utf-8',

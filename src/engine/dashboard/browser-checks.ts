@@ -3,11 +3,13 @@ import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { refuse } from '../../api/refusal.js';
 import type { Config } from '../../config/config.js';
+import { PLAIN_STYLE } from './answer.js';
+
+const PLAIN_STYLE_HASH = createHash('sha256').update(PLAIN_STYLE).digest('base64');
 
 /** On every answer, refusals included. */
 export const SECURITY_HEADERS = {
-  'content-security-policy':
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+  'content-security-policy': `default-src 'none'; script-src 'self'; style-src 'self' 'sha256-${PLAIN_STYLE_HASH}'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'`,
   'x-frame-options': 'DENY',
   'x-content-type-options': 'nosniff',
   'cross-origin-resource-policy': 'same-origin',

@@ -37,6 +37,10 @@ export function dashboardEntrance(
     if (!DASHBOARD_PATH.test(request.url ?? '') || !parts.config().dashboard.enabled) return false;
     site ??= Promise.all([import('./site.js'), parts.thread.openDashboard()]).then(
       ([{ Site }]) => new Site(parts),
+      (error) => {
+        site = undefined; // so that the next request tries again
+        throw error;
+      },
     );
     site
       .then((opened) => opened.serve(request, response))

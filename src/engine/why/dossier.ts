@@ -1,5 +1,6 @@
 import type { AlertJson } from '../../api/shapes.js';
 import type { EvidenceLine } from '../../model/alert.js';
+import { isNetworkScope } from '../../model/decision.js';
 import type { Dossier, DossierAlert, DossierDecision, LineJson, Protection } from '../../model/dossier.js';
 import { type Address, formatAddress } from '../../net/address.js';
 import { containsAddress, networkOf, parseNetwork } from '../../net/network.js';
@@ -107,7 +108,14 @@ async function whitelistsOf(
 
 /** A list would bring its decision back, so only an allowlist undoes that. */
 function undoCommands(address: string, decisions: readonly DossierDecision[]): string[] {
-  const deletions = decisions.map(({ id }) => `decisions delete --id ${id}`);
+  const onNetworks = decisions.filter(({ scope }) => isNetworkScope(scope));
+  const areMany = onNetworks.length > 1;
+  const deletions = [
+    ...(areMany ? [`decisions delete --ip ${address}`] : []),
+    ...decisions.flatMap((one) =>
+      areMany && onNetworks.includes(one) ? [] : `decisions delete --id ${one.id}`,
+    ),
+  ];
   if (!decisions.some(({ origin }) => BULK_ORIGINS.includes(origin))) return deletions;
   return [...deletions, `allowlists add LIST ${address}  # or the blocklist may ban it again`];
 }
