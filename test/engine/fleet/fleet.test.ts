@@ -1,5 +1,6 @@
 import { jetstreamManager } from '@nats-io/jetstream';
 import { expect, test } from 'vitest';
+import { BUCKETS } from '../../../src/engine/agent/bucket-records.js';
 import { SPOOL } from '../../../src/engine/fleet/spool.js';
 import { partitionOf } from '../../../src/engine/fleet/streams.js';
 import { NatsServer } from '../../support/nats-server.js';
@@ -23,6 +24,34 @@ test('counts in one bucket what several agents see, and says which saw each line
   await detector.reaches('consumed_events_total', 6);
   await detector.reaches('lag_messages', 0);
   expect(detector.warnings).toEqual([]);
+});
+
+test.for([
+  [true, ['guess 192.0.2.1 6']],
+  [false, []],
+] as const)(
+  'two attempts on each of five agents, with publish: %s, raise %j',
+  async ([publish, expected], context) => {
+    const rig = new FleetRig(await NatsServer.start(context));
+    await rig.detector();
+    const agents = await Promise.all(
+      [...'abcde'].map((name) => rig.agent(name, { publish, detect: !publish })),
+    );
+    for (const agent of agents) agent.write(guess('192.0.2.1'), 2);
+    for (const agent of agents)
+      await until(async () => publish || (await agent.store.records.count(BUCKETS)) === 1);
+    expect(await rig.alerts(expected.length)).toEqual(expected);
+  },
+);
+
+test('needs few permissions for an agent', async (context) => {
+  const permissions =
+    '{publish: ["weir.events.>", "$JS.API.STREAM.INFO.weir-events"], subscribe: "_INBOX.>"}';
+  const users = `{user: agent, password: one, permissions: ${permissions}}, {user: detector, password: two}`;
+  const rig = new FleetRig(await NatsServer.start(context, `authorization {users: [${users}]}`));
+  await rig.detector({ user: 'detector', password: 'two' });
+  (await rig.agent('a', { user: 'agent', password: 'one' })).write(guess('192.0.2.1'), 6);
+  expect(await rig.alerts(1)).toEqual(['guess 192.0.2.1 6']);
 });
 
 test('shares partitions out as detectors come and go, with their buckets and blackholes', async (context) => {
@@ -166,11 +195,10 @@ test('fires triggers without NATS, and holds sources back while the spool is ful
   agent.write(guess('192.0.2.2'), 6);
   await agent.warned('the spool is full');
   await agent.stop();
-  await agent.start();
 
   // The stream is smaller than the spool, and refuses what does not fit until the detector has made room.
   await rig.server.run();
-  const detector = await rig.detector({ max_stream_mb: 1 });
+  const [detector] = await Promise.all([rig.detector({ max_stream_mb: 1 }), agent.start()]);
   await detector.reaches('consumed_events_total', 3006);
   expect(await rig.alerts(3)).toEqual(['guess 192.0.2.1 6', 'guess 192.0.2.2 6', 'probe 192.0.2.9 1']);
 });
