@@ -1,7 +1,7 @@
 import type { Bouncer } from '../model/clients.js';
 import { UserError } from '../text/user-error.js';
-import type { Database } from './database.js';
-import { upsert } from './dialect.js';
+import { type Database, inChunks } from './database.js';
+import { offered, upsert } from './dialect.js';
 
 /** What another replica must know of one program, beside its position, not to reckon with it for ever. */
 export interface HandedLane {
@@ -107,15 +107,16 @@ export class Bouncers {
     }));
   }
 
-  async saveCursor(cursor: StreamCursor): Promise<void> {
-    const moved = { positions: JSON.stringify(cursor.positions), moved_at: this.database.now };
-    const { db } = this.database;
-    await upsert(
-      db,
-      db.insertInto('stream_cursors').values({ ...cursor, ...moved }),
-      ['bouncer', 'client'],
-      moved,
-    );
+  async saveCursors(cursors: readonly StreamCursor[]): Promise<void> {
+    const { db, now } = this.database;
+    const rows = cursors.map((cursor) => ({
+      ...cursor,
+      positions: JSON.stringify(cursor.positions),
+      moved_at: now,
+    }));
+    const moved = { positions: offered(db, 'positions'), moved_at: now };
+    for (const chunk of inChunks(rows))
+      await upsert(db, db.insertInto('stream_cursors').values(chunk), ['bouncer', 'client'], moved);
   }
 
   /**

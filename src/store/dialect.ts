@@ -3,7 +3,9 @@ import {
   type InsertResult,
   type Kysely,
   MysqlAdapter,
+  type RawBuilder,
   SqliteAdapter,
+  sql,
   type UpdateObject,
 } from 'kysely';
 import type { Tables } from './tables.js';
@@ -13,6 +15,11 @@ export type Dialect = 'sqlite' | 'postgres' | 'mysql';
 export function dialectOf(db: Kysely<Tables>): Dialect {
   const { adapter } = db.getExecutor();
   return adapter instanceof SqliteAdapter ? 'sqlite' : adapter instanceof MysqlAdapter ? 'mysql' : 'postgres';
+}
+
+/** Among the changes of an upsert: the text that the refused row had in `column`. */
+export function offered(db: Kysely<Tables>, column: string): RawBuilder<string> {
+  return dialectOf(db) === 'mysql' ? sql`values(${sql.id(column)})` : sql`excluded.${sql.id(column)}`;
 }
 
 /** Where a row with the same `key` is there already, it gets `changes` instead. */

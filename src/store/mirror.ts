@@ -24,6 +24,8 @@ export class Mirror {
   machines = new Map<string, Machine>();
   allowlists: Allowlist[] = [];
   allowlistIndex = new AllowlistIndex([]);
+  /** The changes up to `position`, without a gap. Most streams need no others. */
+  private latestChanges: DecisionChange[] = [];
   private accessRevision: number | undefined;
   private reading: Promise<void> | undefined;
   private readonly listeners = new Set<(changes: Change[]) => void>();
@@ -54,6 +56,14 @@ export class Mirror {
     return this.reading;
   }
 
+  /** Those after `number`, if they are few enough to be at hand. */
+  recentChangesAfter(number: number): DecisionChange[] | undefined {
+    const { latestChanges, position } = this;
+    return position - number <= latestChanges.length
+      ? latestChanges.slice(latestChanges.length - (position - number))
+      : undefined;
+  }
+
   /** `listener` gets changes once they are in the index. Returns the function that unsubscribes it. */
   subscribe(listener: (changes: Change[]) => void): () => void {
     this.listeners.add(listener);
@@ -72,6 +82,7 @@ export class Mirror {
     }
     this.index = index;
     this.position = latest;
+    this.latestChanges = [];
   }
 
   /** The changes that it missed are gone, so listeners get the difference that they made. */
@@ -106,6 +117,7 @@ export class Mirror {
       const changes = await this.store.decisions.changesAfter(this.position, PAGE_SIZE);
       for (const { added, decision } of changes) this.index[added ? 'add' : 'remove'](decision);
       this.position = changes.at(-1)?.number ?? latest;
+      this.latestChanges = changes.length > 0 ? [...this.latestChanges, ...changes].slice(-PAGE_SIZE) : [];
       this.announce(changes);
     }
   }

@@ -1,9 +1,8 @@
-import { sql } from 'kysely';
 import type { Alert } from '../model/alert.js';
 import { insertAlerts } from './alert-insertion.js';
 import type { Allowlists } from './allowlists.js';
 import { type Database, inChunks } from './database.js';
-import { dialectOf, upsert } from './dialect.js';
+import { offered, upsert } from './dialect.js';
 
 /** A value to keep under a name. Without a value, the name is forgotten. */
 export interface RecordChange {
@@ -68,7 +67,7 @@ export class Records {
       const kept = changes.flatMap(({ area, name, value }) =>
         value === undefined ? [] : { area, name, value },
       );
-      const value = dialectOf(db) === 'mysql' ? sql<string>`values(value)` : sql<string>`excluded.value`;
+      const value = offered(db, 'value');
       for (const rows of inChunks(kept))
         await upsert(db, db.insertInto('records').values(rows), ['area', 'name'], { value });
       const forgotten = changes.filter(({ value }) => value === undefined);

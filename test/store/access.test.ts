@@ -54,7 +54,7 @@ test("a bouncer's name and key are its own, and its cursors go with it", async (
   await expect(bouncers.add('edge', 'other')).rejects.toThrow('"edge" exists already');
   await expect(bouncers.add('other', 'hash')).rejects.toThrow('"edge" has this key already');
   for (const positions of [[1], [2, 3]])
-    await bouncers.saveCursor({ bouncer: 'edge', client: 'c', positions });
+    await bouncers.saveCursors([{ bouncer: 'edge', client: 'c', positions }]);
   expect(await bouncers.cursors()).toEqual([{ bouncer: 'edge', client: 'c', positions: [2, 3] }]);
   expect([await bouncers.delete('edge'), await bouncers.delete('edge')]).toEqual([true, false]);
   expect(await bouncers.cursors()).toEqual([]);

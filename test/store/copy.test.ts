@@ -31,7 +31,7 @@ async function filledFile(rig) {
   ]);
   await store.decisions.end({ ids: [7] });
   await store.bouncers.add('edge', 'hash');
-  await store.bouncers.saveCursor({ bouncer: 'edge', client: 'c', positions: [3] });
+  await store.bouncers.saveCursors([{ bouncer: 'edge', client: 'c', positions: [3] }]);
   await store.machines.add({ name: 'agent', passwordHash: 'x', isValidated: true });
   await store.allowlists.create('office', 'ours');
   await store.allowlists.add(

@@ -99,7 +99,8 @@ describe('the log of changes', () => {
     await mirror.catchUp();
     const request = { position, isStartup: false, deduplicates: true, accepts: () => true };
     let text = '';
-    for await (const part of streamReply(request, mirror, rig.store.decisions, rig.now)) text += part;
+    const reply = streamReply(request, mirror, rig.store.decisions, rig.now);
+    for await (const part of Buffer.isBuffer(reply) ? [reply] : reply) text += part;
     const values = (key: string): string[] =>
       JSON.parse(text)[key].map(({ value }: { value: string }) => value);
     expect(values('new').sort()).toEqual(['192.0.2.2', '192.0.2.3']);
@@ -144,9 +145,9 @@ test('expired allowlist items and forgotten cursors are erased', async () => {
     { value: '192.0.2.1', comment: '', expiresAt: rig.now + HOUR },
     { value: '192.0.2.2', comment: '', expiresAt: undefined },
   ]);
-  await bouncers.saveCursor({ bouncer: 'edge', client: 'old', positions: [0] });
+  await bouncers.saveCursors([{ bouncer: 'edge', client: 'old', positions: [0] }]);
   rig.now += 31 * DAY;
-  await bouncers.saveCursor({ bouncer: 'edge', client: 'new', positions: [0] });
+  await bouncers.saveCursors([{ bouncer: 'edge', client: 'new', positions: [0] }]);
   await retention.flush(flushing());
   expect(await rig.rowsIn('allowlist_items')).toBe(1);
   expect(await bouncers.cursors()).toMatchObject([{ client: 'new' }]);

@@ -20,8 +20,9 @@ import { watchReceipt } from '../stream/receipt.js';
 import { streamReply } from '../stream/reply.js';
 
 /** How stale the time of a bouncer's last pull may get, so that a busy one does not cost a write a request. */
-const VISIT_MILLIS = { query: 60_000, stream: 1000 };
-
+const VISIT_MILLIS = { query: 60_000, stream: 1000, streamInCrowd: 60_000 };
+/** With more bouncers, a pull asks the store nothing, and goes by what the store has announced. */
+export const CROWD = 50;
 const REPORT_MILLIS = 60_000;
 /** How long a pull waits for a shared database. */
 const STORE_MILLIS = 3000;
@@ -71,8 +72,9 @@ export async function addBouncerRoutes(app: FastifyInstance, parts: ApiParts, ga
   }
 
   /** Without its database, a replica can still give a bouncer that starts all that it knows. */
-  async function bringUpToDate(puller: Puller, isStartup: boolean): Promise<void> {
-    const reading = Promise.all([cursors.gather(puller), expire()]).then(mirror.catchUp);
+  async function bringUpToDate(puller: Puller, isStartup: boolean, isInCrowd: boolean): Promise<void> {
+    if (isInCrowd && !isStartup && !cursors.needsGathering(puller)) return;
+    const reading = Promise.all([cursors.gather(puller), isInCrowd || expire()]).then(mirror.catchUp);
     if (!parts.isReplica) return reading;
     await unlessAborted(reading, AbortSignal.timeout(STORE_MILLIS)).catch(
       () => isStartup || refuse(503, 'the database is away; ask again later'),
@@ -130,13 +132,21 @@ export async function addBouncerRoutes(app: FastifyInstance, parts: ApiParts, ga
         client: clientOf(request, `${key}&${deduplicates}`),
         socket,
       };
-      await bringUpToDate(puller, isStartup);
+      const isInCrowd = mirror.bouncers.size > CROWD;
+      await bringUpToDate(puller, isStartup, isInCrowd);
       const now = clock.now().millis;
-      const { position, ...receipt } = cursors.begin({ ...puller, isStartup, latest: mirror.position });
+      const { position, ...receipt } = cursors.begin({
+        ...puller,
+        isStartup,
+        isInCrowd,
+        latest: mirror.position,
+      });
       watchReceipt(reply.raw, socket, receipt);
-      recordVisit(request, now, VISIT_MILLIS.stream);
+      recordVisit(request, now, isInCrowd ? VISIT_MILLIS.streamInCrowd : VISIT_MILLIS.stream);
       const body = streamReply({ accepts, deduplicates, isStartup, position }, mirror, store.decisions, now);
-      return reply.type(JSON_TYPE).send(Readable.from(body, { objectMode: false }));
+      return reply
+        .type(JSON_TYPE)
+        .send(Buffer.isBuffer(body) ? body : Readable.from(body, { objectMode: false }));
     },
   });
 }

@@ -4,6 +4,7 @@ import { LRUCache } from 'lru-cache';
 import type { Bouncers } from '../../store/bouncers.js';
 import { entryLimit } from '../../text/entry-limit.js';
 import type { Clock } from '../../time/clock.js';
+import { CursorWriter } from './cursor-writer.js';
 import { Lanes, NOTHING } from './lanes.js';
 import type { Receipt } from './receipt.js';
 
@@ -20,6 +21,8 @@ export interface PullRequest extends Puller {
   isStartup: boolean;
   /** The change that the reply goes up to. */
   latest: number;
+  /** With many bouncers, cursors that move on are stored together. */
+  isInCrowd?: boolean;
 }
 
 /** One pull of the stream. */
@@ -31,14 +34,11 @@ export interface Pull extends Receipt {
 /** How far each client has heard the log of changes. It outlasts a restart. */
 export class Cursors {
   private readonly clients = new LRUCache<string, Lanes>(entryLimit(MAX_CLIENTS));
-  /** What the store has, so that a pull without news costs no write. */
-  private readonly saved = new WeakMap<Lanes, string>();
-  private readonly saving = new WeakMap<Lanes, Promise<void>>();
 
   private constructor(
     private readonly bouncers: Bouncers,
     private readonly clock: Clock,
-    private readonly report: (error: unknown) => void,
+    private readonly writer: CursorWriter,
     /** Tells this replica's cursors in the store from those of the others. Empty if there are none. */
     private readonly mark: string,
   ) {}
@@ -49,7 +49,12 @@ export class Cursors {
     report: (error: unknown) => void,
     isReplica = false,
   ): Promise<Cursors> {
-    const cursors = new Cursors(bouncers, clock, report, isReplica ? ` ${randomUUID()}` : '');
+    const cursors = new Cursors(
+      bouncers,
+      clock,
+      new CursorWriter(bouncers, report),
+      isReplica ? ` ${randomUUID()}` : '',
+    );
     for (const { bouncer, client, positions } of isReplica ? [] : await bouncers.cursors())
       cursors.clients.set(`${bouncer}\n${client}`, new Lanes(positions, clock.now().millis));
     return cursors;
@@ -59,39 +64,33 @@ export class Cursors {
    * To be awaited before `begin`. A new connection may be that of a bouncer that was last at another replica. One that
    * keeps connections to several hears each change from each of them, which does no harm.
    */
-  async gather({ bouncer, client, socket }: Puller): Promise<void> {
+  async gather(puller: Puller): Promise<void> {
+    if (!this.needsGathering(puller)) return;
+    const { bouncer, client } = puller;
     const lanes = this.lanesOf(bouncer, client);
-    if (!this.mark || lanes.has(socket)) return;
     // A save that is on its way would look like a cursor that was taken.
-    await this.saving.get(lanes);
+    await this.writer.settled(lanes);
     const { positions, hasOwn } = await this.bouncers.takeOverCursors(bouncer, client, this.mark);
     lanes.adopt(positions, !hasOwn && positions.length > 0, this.clock.now().millis);
-    if (!hasOwn) this.saved.delete(lanes);
+    if (!hasOwn) this.writer.forget(lanes);
   }
 
-  begin({ bouncer, client, socket, isStartup, latest }: PullRequest): Pull {
+  needsGathering({ bouncer, client, socket }: Puller): boolean {
+    return this.mark !== '' && !this.lanesOf(bouncer, client).has(socket);
+  }
+
+  begin({ bouncer, client, socket, isStartup, latest, isInCrowd }: PullRequest): Pull {
     const now = this.clock.now().millis;
     const lanes = this.lanesOf(bouncer, client);
     const lane = lanes.enter(socket, isStartup, now);
-    const save = (): void => {
+    const save = (mayWait = isInCrowd === true): void => {
       const positions = this.mark ? lanes.handedAt(now) : lanes.positionsAt(now);
-      if (JSON.stringify(positions) === this.saved.get(lanes)) return;
-      this.saved.set(lanes, JSON.stringify(positions));
-      // In turn, since a server's connections could overtake each other.
-      const write = (): Promise<void> =>
-        this.bouncers.saveCursor({ bouncer, client: client + this.mark, positions });
-      const saving = (this.mark ? this.saving.get(lanes)?.then(write) : undefined) ?? write();
-      this.saving.set(
-        lanes,
-        saving.catch((error) => {
-          this.saved.delete(lanes);
-          this.report(error);
-        }),
-      );
+      this.writer.save(lanes, { bouncer, client: client + this.mark, positions }, mayWait);
     };
     const moveTo = (next: number): void => {
+      const goesBack = next < lane.position || next === NOTHING;
       lane.position = next;
-      save();
+      save(goesBack ? false : undefined);
     };
     // Past the log's end means that the database was put back from a backup.
     const position = lane.position > latest ? NOTHING : lane.position;
@@ -103,7 +102,7 @@ export class Cursors {
       // If the lane was set back meanwhile, this reply did not cover all that it lacks.
       onReceived: () => moveTo(lane.position === start ? latest : lane.position),
       onLost: () => moveTo(Math.min(lane.position, start)),
-      onHangUp: save,
+      onHangUp: () => save(),
     };
   }
 

@@ -4,6 +4,7 @@ import { type Mirror, PAGE_SIZE } from '../../store/mirror.js';
 import { inPages, listText } from './decision-list.js';
 import { NOTHING } from './lanes.js';
 import { type Interest, News } from './news.js';
+import { pageBytes } from './page-bytes.js';
 
 export interface StreamRequest extends Interest {
   isStartup: boolean;
@@ -11,19 +12,32 @@ export interface StreamRequest extends Interest {
   position: number;
 }
 
-/** The body of a reply that brings a client up to the mirror's position at the time of this call. */
+/** The body of a reply that brings a client up to the mirror's position at the time of this call. A short one is whole. */
 export function streamReply(
   request: StreamRequest,
   mirror: Mirror,
   log: Decisions,
   now: number,
-): AsyncGenerator<Buffer | string> {
+): Buffer | AsyncGenerator<Buffer | string> {
   const { index, position: latest, pruned } = mirror;
   const { position, isStartup } = request;
   const news = new News(index, request, now);
   const needsAll = isStartup || position < pruned;
   // A stranger that is not starting may hold bans from under another address, and so hears of all that ended.
   const since = isStartup && position === NOTHING ? latest : Math.max(position, pruned);
+  const recent = needsAll ? undefined : mirror.recentChangesAfter(since);
+  if (recent) {
+    const list = (page: Decision[]): Buffer =>
+      page.length > 0 ? pageBytes(page, '[', now, true) : Buffer.from('[');
+    const [added, deleted] = [list(news.additions(recent)), list(news.deletions(recent))];
+    return Buffer.concat([
+      Buffer.from('{"new":'),
+      added,
+      Buffer.from('],"deleted":'),
+      deleted,
+      Buffer.from(']}'),
+    ]);
+  }
 
   async function* changed(pick: (changes: DecisionChange[]) => Decision[]): AsyncGenerator<Decision[]> {
     for (let after = since; after < latest; ) {
