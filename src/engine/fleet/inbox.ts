@@ -1,6 +1,5 @@
 import { AckPolicy, type JsMsg } from '@nats-io/jetstream';
 import { nanos } from '@nats-io/transport-node';
-import { unlessAbsent } from '../../net/nats-errors.js';
 import { pullInOrder } from '../../net/nats-pull.js';
 import { MIB } from '../../text/text-file.js';
 import { Bell } from './bell.js';
@@ -13,6 +12,7 @@ export const LATE_MILLIS = 2000;
 const FULL_ROUND = { messages: 10_000, bytes: 16 * MIB };
 const MESSAGES_PER_PULL = 32;
 const ACK_WAIT_MILLIS = 60_000;
+const REQUEST_MILLIS = 5000;
 
 export interface Delivery {
   /** Or what is wrong with it. */
@@ -33,6 +33,9 @@ export class Inbox {
   private pending = 0;
   private round: { delivery: Delivery; envelope: JsMsg }[] = [];
   private unacknowledged: typeof this.round = [];
+  /** Positions in the stream. */
+  private counted = 0;
+  private purged = 0;
   private bytes = 0;
   private hasLateEvents = false;
   private readonly closer = new AbortController();
@@ -45,23 +48,25 @@ export class Inbox {
     private readonly onNews: () => void,
   ) {}
 
-  /** The durable consumers that a partition has had. */
+  /** The durable consumers that a partition has had. The client's own list leaves out those without a leader. */
   static async consumersOf(streams: Streams, partition: number): Promise<string[]> {
-    const names: string[] = [];
-    for await (const { name, config } of streams.manager.consumers.list(streams.nameOf('events')))
-      if (config.filter_subject === streams.subjectOf('events', partition)) names.push(name);
-    return names;
+    const subject = `$JS.API.CONSUMER.NAMES.${streams.nameOf('events')}`;
+    const answer = await streams.connection.request(subject, '', { timeout: REQUEST_MILLIS });
+    const { consumers, error } = answer.json<{ consumers?: string[]; error?: { description: string } }>();
+    if (error) throw new Error(error.description);
+    return (consumers ?? []).filter((name) => name.startsWith(`partition-${partition}-`));
   }
 
-  /** Each owner has its own consumer, which starts at the oldest message that is not acknowledged. */
+  /** Each owner has its own consumer, which starts at the oldest message that has not been purged. */
   async open(streams: Streams, partition: number, claim: number, outdated: string[]): Promise<void> {
     const stream = streams.nameOf('events');
     const { consumers } = streams.manager;
-    for (const name of outdated) await consumers.delete(stream, name).catch(unlessAbsent);
+    // One that stays does no harm, and the next claim tries again.
+    for (const name of outdated) consumers.delete(stream, name).catch(() => undefined);
     const info = await consumers.add(stream, {
       durable_name: `partition-${partition}-${claim}`,
       filter_subject: streams.subjectOf('events', partition),
-      ack_policy: AckPolicy.Explicit,
+      ack_policy: AckPolicy.All,
       ack_wait: nanos(ACK_WAIT_MILLIS),
       max_ack_pending: 2 * FULL_ROUND.messages,
     });
@@ -93,7 +98,7 @@ export class Inbox {
     return Math.max(0, this.pending > 0 ? left + LATE_MILLIS : left);
   }
 
-  /** They come again, to this owner or the next, until `acknowledge` is called. */
+  /** They come again, to this owner or the next, until they are acknowledged and purged. */
   takeRound(): Delivery[] {
     this.unacknowledged = this.round;
     this.round = [];
@@ -104,7 +109,18 @@ export class Inbox {
   }
 
   acknowledge(): void {
-    for (const { envelope } of this.unacknowledged.splice(0)) envelope.ack();
+    const round = this.unacknowledged.splice(0);
+    round.at(-1)?.envelope.ack();
+    for (const { delivery } of round) this.counted = Math.max(this.counted, delivery.position);
+  }
+
+  /** Makes room in the stream. */
+  async purgeAcknowledged(streams: Streams, partition: number): Promise<void> {
+    const { counted } = this;
+    if (counted === this.purged) return;
+    const filter = streams.subjectOf('events', partition);
+    await streams.manager.streams.purge(streams.nameOf('events'), { filter, seq: counted + 1 });
+    this.purged = counted;
   }
 
   close(): void {

@@ -56,6 +56,7 @@ export class Partition {
       this.isOwned = true;
       onOwned();
       await this.work(tally);
+      await inbox.purgeAcknowledged(streams, index);
     } finally {
       this.isOwned = false;
       inbox.close();
@@ -100,7 +101,8 @@ export class Partition {
         await this.bell.wait(Math.min(toRound, tickAt - now));
         continue;
       }
-      tickAt = now + TICK_MILLIS;
+      const isTick = now >= tickAt;
+      if (isTick) tickAt = now + TICK_MILLIS;
       if (toRound <= 0) {
         roundAt = now + ROUND_MILLIS;
         const events = await tally.count(inbox.takeRound());
@@ -113,6 +115,8 @@ export class Partition {
       }
       await this.passOn(tally);
       await this.commit(tally);
+      if (!isTick) continue;
+      await inbox.purgeAcknowledged(this.streams, this.index);
       await this.log.rewriteIfLong();
     }
   }

@@ -4,7 +4,6 @@ import {
   type JetStreamClient,
   type JetStreamManager,
   jetstreamManager,
-  RetentionPolicy,
   type StreamConfig,
 } from '@nats-io/jetstream';
 import { millis, type NatsConnection, nanos } from '@nats-io/transport-node';
@@ -84,10 +83,11 @@ export class Streams {
       { max_msgs_per_subject: 1 },
       { max_age: nanos(lease), duplicate_window: nanos(lease) },
     );
-    // A full stream refuses new events, which then wait with their agents.
+    // A full stream refuses new events, which then wait with their agents. It is no work queue, because there
+    // a consumer that a cluster has half forgotten in a failover bars the next owner's.
     await this.provideOne(
       'events',
-      { retention: RetentionPolicy.Workqueue, discard: DiscardPolicy.New, max_msg_size: MAX_MESSAGE_BYTES },
+      { discard: DiscardPolicy.New, max_msg_size: MAX_MESSAGE_BYTES },
       { max_bytes: megabytes * MIB },
     );
   }
