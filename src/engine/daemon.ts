@@ -88,6 +88,8 @@ export class Daemon implements Service {
     const shared = api.server.enable && isShared(config) && (await import('../store/servers/server.js'));
     const database = shared ? shared.nameOfServer(config.db_config) : paths.database;
     logger.info(`Weir ${VERSION}, with ${paths.configFile} and the database ${database}`);
+    if (config.shared_detection && !service.enable)
+      logger.warn('shared_detection has no effect while crowdsec_service.enable is off');
     const metrics = new Metrics();
     const isFull = prometheus.enabled && prometheus.level === 'full';
     // Both threads load their code while this one loads its own.

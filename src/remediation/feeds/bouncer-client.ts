@@ -38,7 +38,8 @@ export class BouncerClient implements ChangeSource {
     private readonly parts: ClientParts,
   ) {
     const { api_url: url, insecure_skip_verify: skipsVerification } = settings;
-    this.connection = new ApiConnection({ ...settings, url, skipsVerification }, !settings.stream_mode);
+    // Kept for a stream too: it is all that tells apart two bouncers with one key behind one address.
+    this.connection = new ApiConnection({ ...settings, url, skipsVerification }, true);
     this.address = this.connection.address;
     for (const name of FILTERS) if (settings[name].length > 0) this.filters[name] = settings[name].join();
   }
