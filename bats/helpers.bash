@@ -8,6 +8,8 @@ setup() {
   bats_require_minimum_version 1.5.0
   cd "$BATS_TEST_TMPDIR" || return
   unset SSH_CONNECTION SSH_CLIENT
+  # Node reads these at each start, and only npm's registry can need them.
+  [[ -n ${USES_REGISTRY-} ]] || unset NODE_EXTRA_CA_CERTS
   export WEIR_CONFIG=$PWD/config.yaml TZ=UTC
   require_programs curl jq
   read -r API_PORT AGENT_PORT METRICS_PORT < <(free_ports 3)
@@ -73,10 +75,11 @@ free_ports() {
 
 # eventually COMMAND...: waits until it succeeds.
 eventually() {
-  local deadline=$((SECONDS + PATIENCE_SECONDS))
+  local deadline=$((SECONDS + PATIENCE_SECONDS)) tries=0
   until "$@" >/dev/null 2>&1; do
     ((SECONDS < deadline)) || { echo "never came true: $*"; "$@"; return 1; }
-    sleep 0.05
+    # Asking again and again takes the processor from what is waited for.
+    if ((++tries < 4)); then sleep 0.05; else sleep 0.15; fi
   done
 }
 

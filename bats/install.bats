@@ -2,6 +2,7 @@
 # shellcheck disable=SC2034  # helpers.bash reads WEIR_PID and KEY.
 
 load helpers
+export USES_REGISTRY=1
 
 setup_file() {
   require_programs ccache git npm

@@ -129,6 +129,7 @@ start_crowdsec() {
   require_programs unshare nsenter ip nft
   unshare --map-root-user --net true || absent 'network namespaces cannot be made here'
   export PATH=$PATH:/usr/sbin
+  rm -f config.yaml.local # a database server is out of reach from there
   start weir unshare --map-root-user --net sh -c 'ip link set lo up && exec node "$0" run' "$ROOT/bin/weir.js"
   local inside=(nsenter --target "$STARTED" --user --net --preserve-credentials)
   logged ' ready$'

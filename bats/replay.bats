@@ -108,9 +108,9 @@ replayed() { weir replay --type syslog -o json "${@:2}" | jq -rc "$1"; }
 }
 
 @test "explain names the closest pattern and the column, and shows control characters as text" {
-  line=$'Dec 10 06:55:48 gate sshd[7]: Failed password for \e]0;x\a from 203.0.113.9 pert 22 ssh2'
+  line=$'Dec 10 06:55:48 gate sshd[7]: Failed password fer \e]0;x\a from 203.0.113.9 port 22 ssh2'
   run -0 weir explain --type syslog --log "$line"
-  [[ $output == *'parser failure'*'sshd-logs.yaml:'*'column 76, where it expects "ort "'* ]]
+  [[ $output == *'parser failure'*'sshd-logs.yaml:'*'column 48, where it expects "or "'* ]]
   [[ $output == *'\x1b]0;x\x07'* && $output != *$'\e'* ]]
 }
 

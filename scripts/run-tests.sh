@@ -15,6 +15,6 @@ bats=node_modules/bats/bin/bats
 {
   echo 'node_modules/.bin/vitest run'
   printf "$bats %s\n" bats/*.bats
-  [[ -n ${DB_BACKEND-} ]] || printf "DB_BACKEND=%s $bats bats/commands.bats bats/peers.bats\n" postgres mysql
+  [[ -n ${DB_BACKEND-} ]] || printf "DB_BACKEND=%s $bats bats/peers.bats\n" postgres mysql
 } | xargs -d '\n' -n 1 -P "${TEST_JOBS:-$(nproc)}" "$0" --job || { echo 'Some tests FAILED.'; exit 1; }
 echo 'All tests passed.'

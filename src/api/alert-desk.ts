@@ -39,23 +39,35 @@ export class AlertDesk {
   ) {}
 
   /** Returns the ids of those that were kept. */
-  async receive(body: Uint8Array | undefined, machine: string): Promise<number[]> {
+  async receive(
+    body: Uint8Array | undefined,
+    machine: string,
+    onDecided?: (alert: Alert, isKept: boolean) => void,
+  ): Promise<number[]> {
     const { parsePostedAlerts } = await bodies();
     const alerts = this.withoutBadTargets(parsePostedAlerts(body, machine, this.now));
-    const ids: (number | undefined)[] = [];
+    const ids: number[] = [];
     const decided: Alert[] = [];
+    const storeDecided = async (): Promise<void> => {
+      const batch = decided.splice(0);
+      for (const [i, id] of (await this.store.alerts.add(batch)).entries()) {
+        if (id !== undefined) ids.push(id);
+        onDecided?.(batch[i] as Alert, id !== undefined);
+      }
+    };
     const sources = new Set<string>();
     for (const posted of alerts) {
       const alert = await this.store.allowlists.narrow(posted);
       // A profile that counts an address's earlier bans must find those of this request.
       if (alert.decisions.length === 0 && sources.has(alert.source.value)) {
-        for (const id of await this.store.alerts.add(decided.splice(0))) ids.push(id);
+        await storeDecided();
         sources.clear();
       }
       sources.add(alert.source.value);
       decided.push({ ...alert, ...(await this.profiles?.rule(alert)) });
     }
-    return [...ids, ...(await this.store.alerts.add(decided))].filter((id) => id !== undefined);
+    await storeDecided();
+    return ids;
   }
 
   /** JSON: a list, or null. */

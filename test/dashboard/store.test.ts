@@ -122,7 +122,7 @@ describe('counts', () => {
     expect(await attacks.count(today)).toBe(2);
     rig.now += DAY;
     await rig.store.retention.flushAlerts({ max_age: HOUR });
-    expect(rig.rowsIn('alert_digests')).toBe(0);
+    expect(await rig.rowsIn('alert_digests')).toBe(0);
   });
 
   test('keep to the period when there are too many to sort', async () => {
@@ -198,6 +198,6 @@ describe('sessions', () => {
     expect(await sessions.isSignedIn(session)).toBe(false);
     await sessions.signOutAll();
     for (let i = 0; i <= MAX_SECRETS; i++) await sessions.newLink();
-    expect(rig.rowsIn('dashboard_secrets')).toBe(MAX_SECRETS);
+    expect(await rig.rowsIn('dashboard_secrets')).toBe(MAX_SECRETS);
   });
 });

@@ -39,7 +39,7 @@ export class LocalOutlet implements Outlet {
         decided.push(await this.decide(await this.store.allowlists.narrow(alert), profiles));
       const ids = await this.store.records.commit(changes, decided);
       for (const [i, alert] of decided.entries())
-        this.logger.info(`${describeAlert(alert)}: ${ids[i] ? outcomeOf(alert) : 'allowlisted'}`);
+        this.logger.info(describeOutcome(alert, ids[i] !== undefined));
     } finally {
       this.unstored.clear();
     }
@@ -61,10 +61,10 @@ export class LocalOutlet implements Outlet {
   }
 }
 
-function outcomeOf({ decisions }: Alert): string {
-  const texts = decisions.map(
+export function describeOutcome(alert: Alert, isKept: boolean): string {
+  const texts = alert.decisions.map(
     ({ type, durationMillis, simulated }) =>
       `${simulated ? 'simulated ' : ''}${type} for ${Duration.ofMillis(durationMillis)}`,
   );
-  return texts.join(', ') || 'no decision';
+  return `${describeAlert(alert)}: ${isKept ? texts.join(', ') || 'no decision' : 'allowlisted'}`;
 }

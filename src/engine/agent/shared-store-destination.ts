@@ -10,6 +10,7 @@ import type { Logger } from '../../text/logger.js';
 import { describeError, isUserError } from '../../text/user-error.js';
 import type { Clock } from '../../time/clock.js';
 import { unlessAborted } from '../../time/pause.js';
+import { describeOutcome } from './outlet.js';
 import type { Destination } from './remote-outlet.js';
 
 /** A replica's own agent hands its alerts to the shared database as another machine's would to the API. */
@@ -22,7 +23,7 @@ export class SharedStoreDestination implements Destination {
     readonly address: string,
     private readonly store: Store,
     clock: Clock,
-    logger: Logger,
+    private readonly logger: Logger,
   ) {
     this.desk = new AlertDesk(store, clock, logger);
     this.hasProfiles = new Promise((resolve) => {
@@ -47,7 +48,9 @@ export class SharedStoreDestination implements Destination {
   post(alerts: AlertJson[], signal: AbortSignal): Promise<unknown> {
     // Alerts from before a restart are ready sooner than the rules.
     const receiving = this.hasProfiles.then(() =>
-      this.desk.receive(Buffer.from(JSON.stringify(alerts)), hostname()),
+      this.desk.receive(Buffer.from(JSON.stringify(alerts)), hostname(), (alert, isKept) =>
+        this.logger.info(describeOutcome(alert, isKept)),
+      ),
     );
     return unlessAborted(receiving, signal).catch((error) => {
       throw isUserError(error) ? new ApiRefusal(400, error.message) : this.failure(error);
