@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import { crowdSecDatabasePath } from '../../migration/crowdsec-config.js';
 import { migrateFrom } from '../../migration/migration.js';
 import { KINDS, type Kind, type Tally } from '../../migration/progress.js';
+import { nameOfStore } from '../../store/store.js';
 import { counted } from '../../text/terminal.js';
 import { filled } from '../flag-values.js';
 import { action, type Invocation } from '../invocation.js';
@@ -19,7 +20,7 @@ async function migrate(invocation: Invocation, { from }: { from: string }): Prom
   const { config, clock, logger } = invocation;
   const database = crowdSecDatabasePath(from);
   const store = await invocation.store();
-  logger.info(`migrating ${database} to ${config.paths.database}`);
+  logger.info(`migrating ${database} to ${await nameOfStore(config)}`);
   let faults = 0;
   const report = await migrateFrom(database, {
     store,
