@@ -33,7 +33,7 @@ export class LocalAccess implements Access {
   admits(key: string): boolean | Promise<boolean> {
     const hash = this.hashes.get(key) ?? hashKey(key);
     const isValid = (): boolean => this.mirror.bouncersByKey.has(hash);
-    if (!isValid()) return this.mirror.catchUp().then(isValid);
+    if (!isValid()) return this.mirror.lookForNewcomers().then(isValid);
     this.hashes.set(key, hash);
     return true;
   }
@@ -55,6 +55,7 @@ export class RemoteAccess implements Access {
   private readonly checks = new Map<string, Promise<boolean>>();
   private readonly timer = setInterval(() => this.refresh(), ALLOWLIST_MILLIS).unref();
   private lastFault = '';
+  private isAway = false;
 
   constructor(private readonly parts: RemoteParts) {}
 
@@ -62,7 +63,8 @@ export class RemoteAccess implements Access {
     if (this.parts.clock.now().millis < (this.checkedAt.get(key) ?? -Infinity) + cacheMillis) return true;
     const check = this.checks.get(key) ?? this.check(key).finally(() => this.checks.delete(key));
     this.checks.set(key, check);
-    return check;
+    // A bouncer would not wait for an API that is silent, and would let its request through uninspected.
+    return (this.isAway && this.checkedAt.has(key)) || check;
   }
 
   async refresh(): Promise<void> {
@@ -95,7 +97,8 @@ export class RemoteAccess implements Access {
         (response) => response.resume().statusCode,
         () => undefined,
       );
-    const isValid = status === undefined || status >= 500 ? this.checkedAt.has(key) : status === 200;
+    this.isAway = status === undefined || status >= 500;
+    const isValid = this.isAway ? this.checkedAt.has(key) : status === 200;
     if (isValid) this.checkedAt.set(key, clock.now().millis);
     else this.checkedAt.delete(key);
     return isValid;

@@ -4,11 +4,13 @@ import { type Allowlist, AllowlistIndex } from '../model/allowlist.js';
 import type { Bouncer, Machine } from '../model/clients.js';
 import type { DecisionChange } from '../model/decision.js';
 import { coalesced } from '../time/coalesced.js';
+import { within } from '../time/deadline.js';
 import type { Store } from './store.js';
 
 /** Small enough that taking in a page never keeps a request waiting for more than a few milliseconds. */
 export const PAGE_SIZE = 2000;
 const PATIENCE_MILLIS = 50;
+const NEWCOMER_MILLIS = 3000;
 
 type Change = Pick<DecisionChange, 'added' | 'decision'>;
 
@@ -54,6 +56,12 @@ export class Mirror {
   /** What to wait for to see a change that has just been announced. A large one is not waited out. */
   recent(): Promise<void> | undefined {
     return this.reading;
+  }
+
+  /** For a key that may be new. While the store is away or frozen, the keys that are here are all there are. */
+  lookForNewcomers(): Promise<void> {
+    const nothing = (): void => undefined;
+    return within(NEWCOMER_MILLIS, this.catchUp().catch(nothing), nothing);
   }
 
   /** Those after `number`, if they are few enough to be at hand. */

@@ -54,6 +54,8 @@ it('goes by what it knew while that API is away', async () => {
   await access.refresh();
   await access.refresh();
   expect([await access.admits('good', MINUTE), await access.admits('other', MINUTE)]).toEqual([true, false]);
+  api.seconds = 122;
+  expect(access.admits('good', MINUTE)).toBe(true);
   const reasons = (address) => access.allowlists.reasons(parseNetwork(address), secondsIn(0).millis);
   expect([reasons('192.0.2.9'), reasons('198.51.100.1')]).toEqual([['192.0.2.0/24 from office'], []]);
   expect(api.warnings).toEqual([expect.stringContaining('cannot get the allowlists')]);

@@ -1,10 +1,13 @@
 import { once } from 'node:events';
 import { request as httpRequest } from 'node:http';
 import { connect } from 'node:http2';
+import { createConnection } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { createHttpServer } from '../../src/acquisition/http/server.js';
 import { BodyBudget } from '../../src/appsec/endpoint/body-reader.js';
 import { appsecHandler, MAX_HEADER_BYTES } from '../../src/appsec/endpoint/endpoint.js';
+import { UNREADABLE_ANSWER } from '../../src/appsec/endpoint/protocol.js';
 import { listen } from '../../src/net/listener.js';
 import { warningCollector } from '../support/rule-rig.js';
 
@@ -42,7 +45,13 @@ async function endpoint(changes = {}) {
     logger,
     ...changes,
   };
-  const server = createHttpServer(undefined, appsecHandler(parts), logger, MAX_HEADER_BYTES);
+  const server = createHttpServer(
+    undefined,
+    appsecHandler(parts),
+    logger,
+    MAX_HEADER_BYTES,
+    UNREADABLE_ANSWER,
+  );
   const listener = await listen(server, { host: '127.0.0.1', port: 0 }, 'listen_addr');
   onTestFinished(() => listener.close());
   const url = `http://${listener.address}`;
@@ -129,6 +138,26 @@ describe('the AppSec endpoint', () => {
     const padding = Object.fromEntries(Array.from({ length: 5000 }, (_, i) => [`Pad-${i}`, 'xxxxxxxx']));
     expect((await ask({ ...padding, Last: 'payload', ...told() }))[0]).toBe(200);
     expect(calls[0].request.headers).toContain('payload');
+  });
+
+  it.each([
+    ['Expect: nothing', /^HTTP\/1.1 403 .*"http_status":429}$/s, ['a=b']],
+    ['Connection: upgrade\r\nUpgrade: websocket', /^HTTP\/1.1 403 .*"http_status":429}$/s, ['a=b']],
+    ['Note: \x01', /^HTTP\/1.1 403 .*{"action":"ban","http_status":400}$/s, []],
+    ['N(o)te: x', /^HTTP\/1.1 403 .*{"action":"ban","http_status":400}$/s, []],
+  ])("does not fail, which would be a pass, on a client's %j", async (header, answer, bodies) => {
+    const { url, calls } = await endpoint();
+    const own = Object.entries(told({ Uri: '/attack' })).map((pair) => pair.join(': '));
+    const lines = ['POST / HTTP/1.1', 'Host: waf', ...own, header, 'Connection: close', 'Content-Length: 3'];
+    const socket = createConnection(Number(new URL(url).port), '127.0.0.1');
+    socket.write([...lines, '', 'a=b'].join('\r\n'));
+    expect(await text(socket)).toMatch(answer);
+    expect(calls.map(({ request }) => String(request.body))).toEqual(bodies);
+  });
+
+  it('answers 431 to headers past the limit', async () => {
+    const { ask } = await endpoint();
+    expect(await ask({ ...told(), Pad: 'x'.repeat(MAX_HEADER_BYTES) })).toEqual([431, '']);
   });
 
   it('speaks HTTP/2 without TLS', async () => {

@@ -71,6 +71,17 @@ export function answerOf(verdict: Verdict): Answer {
   return answer;
 }
 
+const UNREADABLE_BODY = JSON.stringify({ action: 'ban', http_status: 400 });
+/** A proxy takes bytes in a header that Node does not. To a bouncer a 400 is a failure, which most let through. */
+export const UNREADABLE_ANSWER = [
+  'HTTP/1.1 403 Forbidden',
+  'Connection: close',
+  'Content-Type: application/json',
+  `Content-Length: ${UNREADABLE_BODY.length}`,
+  '',
+  UNREADABLE_BODY,
+].join('\r\n');
+
 export function refusalOf(status: number): Answer {
   return { status, headers: { 'content-length': '0' }, body: '' };
 }

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { createHttpServer, type Handler } from '../../acquisition/http/server.js';
 import { MAX_HEADER_BYTES } from '../../appsec/endpoint/endpoint.js';
+import { UNREADABLE_ANSWER } from '../../appsec/endpoint/protocol.js';
 import { type ListenAddress, type Listener, listen } from '../../net/listener.js';
 import type { ServerCertificates } from '../../net/tls.js';
 import type { Logger } from '../../text/logger.js';
@@ -33,7 +34,13 @@ export class Listeners {
       if (this.open.has(key)) continue;
       try {
         const handle: Handler = (...call) => this.handlers.get(key)?.(...call);
-        const server = createHttpServer(certificates, handle, this.logger, MAX_HEADER_BYTES);
+        const server = createHttpServer(
+          certificates,
+          handle,
+          this.logger,
+          MAX_HEADER_BYTES,
+          UNREADABLE_ANSWER,
+        );
         const listener = await listen(
           server,
           address,
