@@ -2,6 +2,7 @@ import type { Notice, Outbox } from '../store/outbox.js';
 import { counted } from '../text/terminal.js';
 import { describeError } from '../text/user-error.js';
 import type { Clock } from '../time/clock.js';
+import { unlessAborted } from '../time/pause.js';
 import type { Channel } from './channels.js';
 import type { DeliveryCounts, Loss } from './delivery-counts.js';
 import { DeliveryFailure } from './notifier.js';
@@ -30,6 +31,8 @@ export class Courier {
   private readonly canceller = new AbortController();
   private readonly ended: Promise<void>;
   private waker = new AbortController();
+  /** Sent or given up, but still in the outbox. While the store takes no writes, they must not be sent over and over. */
+  private settled: number[] = [];
   private flushedAt: number;
   private failures = 0;
   private lastFault = '';
@@ -62,11 +65,13 @@ export class Courier {
     while (!signal.aborted) {
       if (this.waker.signal.aborted) this.waker = new AbortController();
       try {
-        const backlog = await outbox.backlog(this.name);
+        await this.remove([]);
+        const backlog = await unlessAborted(outbox.backlog(this.name), signal);
         const wait = dueAt(this.channel.settings, backlog, this.flushedAt) - clock.now().millis;
         if (wait > 0) await pause(Math.min(wait, POLL_MILLIS), this.waker.signal);
         else await this.flush(backlog.count);
       } catch (error) {
+        if (error === signal.reason) return;
         this.complain(`cannot use the outbox: ${describeError(error)}`);
         await pause(POLL_MILLIS, signal);
       }
@@ -105,7 +110,7 @@ export class Courier {
       return this.canceller.signal.aborted ? 0 : this.fail(notices, error);
     }
     this.parts.counts.delivered(this.name, notices.length);
-    await this.parts.outbox.remove(notices.map(({ id }) => id));
+    await this.remove(notices);
     if (this.failures > 0) channel.logger.info(`notification ${this.name}: delivering again`);
     channel.logger.debug(`notification ${this.name}: delivered ${counted(notices.length, 'alert')}`);
     this.failures = 0;
@@ -130,12 +135,18 @@ export class Courier {
   private async giveUp(notices: Notice[], loss: Loss, cause: unknown): Promise<number> {
     const [{ alert }] = notices as [Notice];
     const others = notices.length > 1 ? ` and ${notices.length - 1} more` : '';
-    await this.parts.outbox.remove(notices.map(({ id }) => id));
     this.parts.counts.lost(this.name, loss, notices.length);
     this.channel.logger.error(
       `notification ${this.name}: gave up the alert ${alert.scenario} on ${alert.source.value}${others}: ${describeError(cause)}`,
     );
+    await this.remove(notices);
     return notices.length;
+  }
+
+  private async remove(notices: Notice[]): Promise<void> {
+    this.settled.push(...notices.map(({ id }) => id));
+    if (this.settled.length > 0) await this.parts.outbox.remove(this.settled);
+    this.settled = [];
   }
 
   private complain(fault: string): void {

@@ -65,10 +65,14 @@ export class Dispatcher {
 
   async reportMetrics(): Promise<string> {
     const { outbox, counts } = this.parts;
-    await this.tidy();
     const waiting: [string, number][] = [];
-    for (const { settings } of this.channels?.all ?? [])
-      waiting.push([settings.name, (await outbox.backlog(settings.name)).count]);
+    try {
+      if (this.channels) await this.countLosses();
+      for (const { settings } of this.channels?.all ?? [])
+        waiting.push([settings.name, (await outbox.backlog(settings.name)).count]);
+    } catch {
+      // The couriers say that the store is away. The counts are of use all the more.
+    }
     return counts.report(waiting);
   }
 }

@@ -1,4 +1,4 @@
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { DeliveryCounts } from '../../src/notifications/delivery-counts.js';
 import { Dispatcher } from '../../src/notifications/dispatcher.js';
 import { DeliveryFailure } from '../../src/notifications/notifier.js';
@@ -250,6 +250,32 @@ describe('failures', () => {
     await rig.post('a', 'b');
     expect(rig.delivered()).toEqual(['a', 'b']);
     expect(rig.warnings).toEqual(['notification dead: no answer in 20ms; Weir will try again']);
+  });
+
+  it('of the store to take writes do not repeat a message', async () => {
+    const rig = await dispatchRig({});
+    const { outbox } = rig.store.store;
+    const removal = vi.spyOn(outbox, 'remove').mockRejectedValue(new Error('the disk is full'));
+    await rig.post('a', 'b');
+    await rig.pass(MINUTE);
+    removal.mockRestore();
+    await rig.pass(MINUTE);
+    expect([rig.delivered(), (await outbox.backlog('chat')).count]).toEqual([['a', 'b'], 0]);
+  });
+
+  it('of the store to answer spare the metrics, and a stop does not wait for it', async () => {
+    const rig = await dispatchRig({});
+    await rig.post('a');
+    const { outbox } = rig.store.store;
+    vi.spyOn(outbox, 'expire').mockRejectedValue(new Error('it is away'));
+    expect(await rig.dispatcher.reportMetrics()).toContain(
+      'cs_notification_alerts_total{channel="chat"} 1\n',
+    );
+    const backlog = vi.spyOn(outbox, 'backlog').mockReturnValue(new Promise(() => undefined));
+    rig.dispatcher.nudge();
+    await expect.poll(() => backlog.mock.calls.length).toBe(1);
+    await rig.dispatcher.stop();
+    expect(rig.warnings).toEqual([]);
   });
 
   it('end after a week', async () => {
