@@ -10,7 +10,7 @@ with_replicas() {
   "$ROOT/scripts/database-server.sh" "$KIND" || absent "$KIND is not installed"
   SERVER_FOLDER=$(mktemp -d)
   declare -gA PORT PID
-  read -r SERVER_PORT 'PORT[a]' 'PORT[b]' < <(free_ports 3)
+  read -r SERVER_PORT 'PORT[a]' 'PORT[b]' METRICS_PORT < <(free_ports 4)
   start_database
   local database name
   database=$(new_database "$KIND" "$SERVER_PORT")
@@ -22,6 +22,7 @@ with_replicas() {
     printf '%s\n' 'type: file' 'name: log' "log_path: $PWD/notified" 'format: "{{range .}}{{.Source.Value}}\n{{end}}"' >$name/notifications/log.yaml
     touch $name.log
   done
+  echo "prometheus: {enabled: true, listen_port: $METRICS_PORT}" >>b/config.yaml
   export WEIR_CONFIG=$PWD/a/config.yaml
 }
 
@@ -114,12 +115,21 @@ share_their_work() {
   said b 'alerts wait on disk'
   prints ban eval "at a 'decisions?ip=203.0.113.59' | jq -r '.[0].type'"
   [[ $(news_at b startup=true) == *203.0.113.59* ]]
+  prints 403 curl -s -o /dev/null -w '%{http_code}' -H 'X-Api-Key: wrong' "http://127.0.0.1:${PORT[b]}/v1/decisions"
+  prints 1 metric cs_info
+  kill -HUP "${PID[b]}"
+  said b ' reloaded$'
   start_database
   for name in a b; do eventually prints "$(hosts 12 12) $(hosts 20 79)" banned_at $name; done
 
   prints "$(hosts 11 12) $(hosts 20 79)" eval "weir alerts list --limit 0 -o json | jq -r 'map(.source.value) | sort | join(\" \")'"
   eventually prints "$(hosts 11 12) $(hosts 20 79)" eval "sort -u notified | paste -sd ' '"
-  for name in a b; do kill "${PID[$name]}" && wait "${PID[$name]}"; done
+
+  # A stop is orderly even while the database is frozen.
+  # shellcheck disable=SC2046
+  kill -STOP "$SERVER_PID" $(cat /proc/"$SERVER_PID"/task/*/children) || true
+  kill "${PID[a]}" "${PID[b]}"
+  for name in a b; do wait "${PID[$name]}"; done
 }
 
 @test "on PostgreSQL, replicas share their work, and the alerts outlast a killed replica and database" {

@@ -8,6 +8,7 @@ import { createLogger, type Logger } from '../text/logger.js';
 import { describeError, UserError } from '../text/user-error.js';
 import { systemClock as clock } from '../time/clock.js';
 import { coalesced } from '../time/coalesced.js';
+import { within } from '../time/deadline.js';
 import type { AgentThread } from './agent/agent-thread.js';
 import type { AppsecService, PreparedFirewalls } from './appsec/appsec-service.js';
 import { dashboardEntrance } from './dashboard/entrance.js';
@@ -22,6 +23,9 @@ import { ScriptService, scriptFaults } from './scripts/script-service.js';
 import { type Service, type ServiceLog, warnOfFixedChanges } from './service.js';
 import type { StoreThread } from './store-thread.js';
 import { startThread } from './threads.js';
+
+/** How long a stop waits for AppSec's matches to be stored. An agent that is held back takes none until it is stopped. */
+const REPORTS_MILLIS = 3000;
 
 /** The settings that a reload cannot change. */
 function fixedSettingsOf({
@@ -121,8 +125,9 @@ export class Daemon implements Service {
     this.agent = agent;
     this.connectFirewalls();
     lifetime.defer(async () => {
-      await this.appsec?.reports.flush();
-      this.appsec?.reports.connect(undefined);
+      const reports = this.appsec?.reports;
+      if (reports) await within(REPORTS_MILLIS, reports.flush(), () => undefined);
+      reports?.connect(undefined);
     });
     for (const fault of await this.checkChannels(config)) logger.error(fault);
     await this.notifier?.apply(config);

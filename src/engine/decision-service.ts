@@ -10,11 +10,15 @@ import type { Logger } from '../text/logger.js';
 import { describeError, UserError } from '../text/user-error.js';
 import type { Clock } from '../time/clock.js';
 import { coalesced } from '../time/coalesced.js';
+import { within } from '../time/deadline.js';
 import type { Lifetime } from './lifetime.js';
 import type { StoreThread } from './store-thread.js';
 
 /** Lookups check expiry themselves, so with a bell this only tidies up, and waking is what idling costs. */
 const POLL_MILLIS = { withBell: 5000, withoutBell: 1000 };
+
+/** How long a stop waits for work that a frozen server may hold up. The thread is ended next. */
+const PARTING_MILLIS = 3000;
 
 export interface ServiceParts {
   thread: StoreThread;
@@ -43,7 +47,9 @@ export class DecisionService {
   static async start(config: Config, parts: ServiceParts): Promise<DecisionService> {
     const { thread, lifetime, logger } = parts;
     await thread.open(config);
-    lifetime.defer(() => thread.close());
+    lifetime.defer(() =>
+      isShared(config) ? within(PARTING_MILLIS, thread.close(), () => undefined) : thread.close(),
+    );
     const faults = await thread.loadProfiles(config);
     // An agent beside it reads the same file, and reports the same faults.
     if (!config.crowdsec_service.enable) for (const fault of faults) logger.error(fault);

@@ -44,7 +44,7 @@ function serveMetrics(
   );
 }
 
-/** With a store, what is in it is counted now. */
+/** With a store, what is in it is counted now. One that is away must not take the other metrics with it. */
 export async function reportMainMetrics(metrics: Metrics, store: Store | undefined): Promise<string> {
   metrics.set('cs_info', 'The version of Weir.', [[{ version: `v${VERSION}` }, 1]]);
   if (!store) return metrics.text();
@@ -52,7 +52,7 @@ export async function reportMainMetrics(metrics: Metrics, store: Store | undefin
     store.decisions.countActive(),
     store.alerts.countByScenario(),
     store.machines.list(),
-  ]);
+  ]).catch((): [[], [], []] => [[], [], []]);
   metrics.set(
     'cs_active_decisions',
     'Decisions in force.',

@@ -3,6 +3,7 @@ import { AlertDesk } from '../api/alert-desk.js';
 import type { Config } from '../config/config.js';
 import type { DecisionHistory } from '../rules/decision-history.js';
 import { Duty } from '../store/duty.js';
+import { isShared } from '../store/location.js';
 import { openStore, type Store } from '../store/store.js';
 import { createLogger, type Logger } from '../text/logger.js';
 import { systemClock as clock } from '../time/clock.js';
@@ -66,7 +67,8 @@ const thread = {
 
   async loadProfiles(config) {
     const faults: string[] = [];
-    const hasMachines = (await thread.store.machines.list()).length > 0;
+    // A shared database is not asked, since a reload must work while it is away.
+    const hasMachines = isShared(settings) || (await thread.store.machines.list()).length > 0;
     // An agent beside it checks the same file, and until there is a machine nobody can post an alert.
     loaded =
       config.crowdsec_service.enable && !hasMachines

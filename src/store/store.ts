@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { describeError, UserError } from '../text/user-error.js';
 import type { Clock } from '../time/clock.js';
+import { within } from '../time/deadline.js';
 import { Alerts } from './alerts.js';
 import { Allowlists } from './allowlists.js';
 import { ringBell } from './bell.js';
@@ -15,6 +16,9 @@ import { Outbox } from './outbox.js';
 import { Records } from './records.js';
 import { Retention } from './retention.js';
 import { connectToSqlite } from './sqlite.js';
+
+/** How long closing waits for a server. It undoes whatever a connection leaves unfinished. */
+const PARTING_MILLIS = 1000;
 
 /** Every method takes and gives plain data and is asynchronous, so the store can run in another thread. */
 export interface Store {
@@ -56,7 +60,7 @@ export async function openStore(location: StoreLocation, clock: Clock): Promise<
     retention: new Retention(database, decisions),
     dashboard: async () => new (await import('./dashboard-store.js')).DashboardStore(database),
     async close() {
-      await db.destroy();
+      await (own ? within(PARTING_MILLIS, db.destroy(), () => undefined) : db.destroy());
       await own?.close();
     },
   };

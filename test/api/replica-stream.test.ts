@@ -1,10 +1,10 @@
 import { Agent } from 'node:http';
 import fc from 'fast-check';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { CROWD } from '../../src/api/routes/bouncer-routes.js';
 import { serveApi } from '../../src/api/server.js';
 import { Mirror } from '../../src/store/mirror.js';
-import { ApiRig, alertOn } from './api-rig.js';
+import { ApiRig, alertOn, valuesOf } from './api-rig.js';
 
 /** Two replicas on the rig's store, and a way to pull from either. */
 async function withReplicas(otherBouncers = 0) {
@@ -64,6 +64,19 @@ test.each([0, CROWD])(
     }
   },
 );
+
+test('a bouncer that restarts gets a whole reply without the log of changes', async () => {
+  const { rig, pull } = await withReplicas();
+  await rig.post(alertOn('192.0.2.1'));
+  await pull(0, 'startup=true');
+  await rig.post(alertOn('192.0.2.2'));
+  await rig.asMachine('DELETE /v1/decisions?ip=192.0.2.1');
+  // Another client, by its filter, for which the replica catches up.
+  await pull(0, 'startup=true&scopes=ip');
+  vi.spyOn(rig.store.decisions, 'changesAfter').mockRejectedValue(new Error('it is away'));
+  const changes = await pull(0, 'startup=true');
+  expect([valuesOf(changes.new), valuesOf(changes.deleted)]).toEqual([['192.0.2.2'], ['192.0.2.1']]);
+});
 
 test('a bouncer that takes the replicas in turn, and starts again, does not hear old news for ever', async () => {
   const { rig, pull } = await withReplicas();

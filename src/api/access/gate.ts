@@ -74,7 +74,7 @@ export class Gate {
   private async keyedBouncer({ headers }: FastifyRequest): Promise<Bouncer> {
     const { mirror } = this.parts;
     const hash = hashKey(String(headers['x-api-key'] || refuse(403, FORBIDDEN)));
-    if (!mirror.bouncersByKey.has(hash)) await mirror.catchUp();
+    if (!mirror.bouncersByKey.has(hash)) await mirror.lookForNewcomers();
     return mirror.bouncersByKey.get(hash) ?? refuse(403, FORBIDDEN);
   }
 

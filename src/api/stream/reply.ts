@@ -25,8 +25,8 @@ export function streamReply(
   const needsAll = isStartup || position < pruned;
   // A stranger that is not starting may hold bans from under another address, and so hears of all that ended.
   const since = isStartup && position === NOTHING ? latest : Math.max(position, pruned);
-  const recent = needsAll ? undefined : mirror.recentChangesAfter(since);
-  if (recent) {
+  const recent = mirror.recentChangesAfter(since);
+  if (recent && !needsAll) {
     const list = (page: Decision[]): Buffer =>
       page.length > 0 ? pageBytes(page, '[', now, true) : Buffer.from('[');
     const [added, deleted] = [list(news.additions(recent)), list(news.deletions(recent))];
@@ -40,6 +40,8 @@ export function streamReply(
   }
 
   async function* changed(pick: (changes: DecisionChange[]) => Decision[]): AsyncGenerator<Decision[]> {
+    // A bouncer that restarts while the store is away must still get a whole reply.
+    if (recent) return yield pick(recent);
     for (let after = since; after < latest; ) {
       const changes = (await log.changesAfter(after, PAGE_SIZE)).filter(({ number }) => number <= latest);
       after = changes.at(-1)?.number ?? latest;

@@ -67,8 +67,8 @@ export class SharedStoreDestination implements Destination {
     return this.store.decisions.history(value);
   }
 
-  leave(signal: AbortSignal): Promise<void> {
-    return unlessAborted(this.store.close(), signal);
+  leave(): Promise<void> {
+    return this.store.close();
   }
 
   private failure(error: unknown): Error {

@@ -1,4 +1,4 @@
-import { pause } from '../../time/pause.js';
+import { pause, unlessAborted } from '../../time/pause.js';
 import type { Server, Session } from './server.js';
 
 export const BEAT_MILLIS = 1000;
@@ -10,12 +10,29 @@ export interface SessionWork {
   end?(): Promise<void>;
 }
 
+/** So that a stop does not wait for a server that is frozen. */
+function impatient({ tryLock, listen, ping, close }: Session, signal: AbortSignal): Session {
+  return {
+    tryLock: (name) => unlessAborted(tryLock(name), signal),
+    listen: listen && ((onNews) => unlessAborted(listen(onNews), signal)),
+    ping: () => unlessAborted(ping(), signal),
+    close,
+  };
+}
+
 /** Holds a session, and opens another when it fails. Returns the function that stops it. */
 export function keepSession(server: Server, work: SessionWork): () => Promise<void> {
   const stopper = new AbortController();
   const { signal } = stopper;
   async function holdOne(): Promise<void> {
-    const session = await server.openSession();
+    const opening = server.openSession();
+    const session = await unlessAborted(opening, signal).then(
+      (opened) => impatient(opened, signal),
+      (error) => {
+        opening.then((late) => late.close()).catch(() => undefined);
+        throw error;
+      },
+    );
     try {
       for (let isNew = true; !signal.aborted; isNew = false) {
         await work.beat(session, isNew);

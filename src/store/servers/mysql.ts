@@ -1,5 +1,7 @@
+import type { Duplex } from 'node:stream';
 import type { ConnectionOptions as TlsOptions } from 'node:tls';
 import { CompiledQuery, Kysely, MysqlDialect, type MysqlPool } from 'kysely';
+import type { Pool } from 'mysql2';
 import { type ConnectionOptions, createConnection, createPool, type RowDataPacket } from 'mysql2/promise';
 import type { Tables } from '../tables.js';
 import { QUERY_PLUGINS } from './query-plugins.js';
@@ -14,13 +16,38 @@ import {
   socketOf,
   withTlsChoice,
 } from './server.js';
+import { Watchdog } from './watchdog.js';
 
 const DEFAULT_PORT = 3306;
+/** The driver keeps even those that have given up, until their turn comes. */
+const MAX_WAITING_QUERIES = 10_000;
 const SET_UP = [
   'set session transaction isolation level read committed',
   // The driver escapes values with backslashes, so a server's NO_BACKSLASH_ESCAPES would let a log line into a query.
   `set sql_mode = 'STRICT_ALL_TABLES', innodb_lock_wait_timeout = ${QUERY_MILLIS / 1000}, wait_timeout = ${STALL_SECONDS}`,
 ];
+
+/** By itself, the driver would wait for ever: for a free connection, and for an answer on it. */
+function watched(pool: Pool, watchdog: Watchdog): MysqlPool {
+  const socketIn = (connection: object): Duplex => (connection as { stream: Duplex }).stream;
+  pool.on('release', (connection) => watchdog.release(socketIn(connection)));
+  return {
+    end: (done) => pool.end(done),
+    getConnection(done) {
+      let isLate = false;
+      const timer = setTimeout(() => {
+        isLate = true;
+        done(new Error(`no connection within ${CONNECT_MILLIS / 1000} seconds`), undefined as never);
+      }, CONNECT_MILLIS);
+      pool.getConnection((error, connection) => {
+        clearTimeout(timer);
+        if (isLate) return connection?.release();
+        if (!error) watchdog.watch(socketIn(connection));
+        done(error, connection as never);
+      });
+    },
+  };
+}
 
 /** MySQL 8 or MariaDB. */
 export class Mysql implements Server {
@@ -31,6 +58,7 @@ export class Mysql implements Server {
       const pool = createPool({
         ...this.optionsWith(tls),
         connectionLimit: POOL_SIZE,
+        queueLimit: MAX_WAITING_QUERIES,
         // The server ends an idle connection as it does a stalled one, so none is kept that long.
         maxIdle: POOL_SIZE - 1,
         idleTimeout: (STALL_SECONDS * 1000) / 2,
@@ -42,7 +70,7 @@ export class Mysql implements Server {
         throw error;
       }
       const dialect = new MysqlDialect({
-        pool: pool.pool as unknown as MysqlPool,
+        pool: watched(pool.pool, new Watchdog(this)),
         async onCreateConnection(connection) {
           for (const statement of SET_UP) await connection.executeQuery(CompiledQuery.raw(statement));
         },
@@ -57,7 +85,12 @@ export class Mysql implements Server {
       connection.on('error', () => undefined);
       const ask = async (sql: string, ...values: string[]): Promise<RowDataPacket[]> =>
         (await connection.query<RowDataPacket[]>({ sql, values, timeout: CONNECT_MILLIS }))[0];
-      for (const statement of SET_UP) await ask(statement);
+      try {
+        for (const statement of SET_UP) await ask(statement);
+      } catch (error) {
+        connection.destroy();
+        throw error;
+      }
       return {
         // The names of locks are the whole server's, and have at most 64 characters.
         tryLock: async (name) =>

@@ -15,6 +15,7 @@ import {
   socketOf,
   withTlsChoice,
 } from './server.js';
+import { Watchdog } from './watchdog.js';
 
 const DEFAULT_PORT = 5432;
 const WIDE_NUMBERS: number[] = [pg.types.builtins.INT8, pg.types.builtins.NUMERIC];
@@ -36,6 +37,9 @@ export class Postgres implements Server {
     return withTlsChoice(this.settings, async (tls) => {
       const pool = new pg.Pool({ ...this.optionsWith(tls), max: POOL_SIZE, idleTimeoutMillis: 60_000 });
       pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
+      const watchdog = new Watchdog(this);
+      pool.on('acquire', (client) => watchdog.watch(client.connection.stream));
+      pool.on('release', (_, client) => watchdog.release(client.connection.stream));
       (await pool.connect()).release();
       return new Kysely({ dialect: new PostgresDialect({ pool }), plugins: QUERY_PLUGINS });
     });

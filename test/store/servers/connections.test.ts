@@ -1,6 +1,13 @@
+import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
+import timers from 'node:timers';
+import { promisify } from 'node:util';
 import { sql } from 'kysely';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { listen } from '../../../src/net/listener.js';
+import { serverOf } from '../../../src/store/servers/kinds.js';
+import { POOL_SIZE } from '../../../src/store/servers/server.js';
+import { SUSPICION_MILLIS } from '../../../src/store/servers/watchdog.js';
 import { connectToStore } from '../../../src/store/store.js';
 import { BACKEND, emptyDatabase } from '../../support/backend.js';
 import { createAuthority } from '../../support/certificates.js';
@@ -31,6 +38,52 @@ test('a server without TLS will do only where TLS is not asked for, and a refusa
     /^cannot open the database test_\w+ at \w+ 127.0.0.1:\d+: .*(denied|failed).*; check db_config$/,
   );
   expect(refusal).not.toContain('wr0ng');
+});
+
+test('a long query is left alone, but none waits long for a server that is frozen', async () => {
+  const settings = await emptyDatabase();
+  const proxy = { isFrozen: false, connections: 0 };
+  const server = createServer((near) => {
+    const far = connect(settings.port, settings.host);
+    proxy.connections++;
+    for (const [from, to] of [
+      [near, far],
+      [far, near],
+    ]) {
+      from.on('data', (bytes) => proxy.isFrozen || to.write(bytes));
+      from.on('error', () => undefined).on('close', () => to.destroy());
+    }
+  });
+  const listener = await listen(server, { host: '127.0.0.1', port: 0 }, '');
+  onTestFinished(listener.close);
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  // MySQL's driver takes its timers from the module.
+  for (const name of ['setTimeout', 'clearTimeout'])
+    vi.spyOn(timers, name).mockImplementation(globalThis[name]);
+  onTestFinished(() => void vi.restoreAllMocks().useRealTimers());
+  const db = await (await serverOf({ ...settings, port: server.address().port })).connect();
+  onTestFinished(() => db.destroy());
+  const ask = (connection = db) => sql`select 1`.execute(connection);
+
+  await db.transaction().execute(async (transaction) => {
+    vi.advanceTimersByTime(SUSPICION_MILLIS);
+    await vi.waitUntil(() => proxy.connections === 2, { interval: 1 });
+    await vi.waitUntil(async () => (await promisify(server.getConnections).call(server)) === 1, {
+      interval: 1,
+    });
+    await ask(transaction);
+  });
+
+  proxy.isFrozen = true;
+  let outcomes = new Set();
+  Promise.allSettled(Array.from({ length: 3 * POOL_SIZE }, () => ask())).then((all) => {
+    outcomes = new Set(all.map(({ status }) => status));
+  });
+  for (let millis = 0; millis < 10_000; millis += 100) await vi.advanceTimersByTimeAsync(100);
+  expect(outcomes).toEqual(new Set(['rejected']));
+  proxy.isFrozen = false;
+  for (let millis = 0; millis < 10_000; millis += 100) await vi.advanceTimersByTimeAsync(100);
+  expect((await ask()).rows).toHaveLength(1);
 });
 
 test('TLS, client certificates and sockets', async (context) => {
