@@ -66,7 +66,8 @@ function settingsOf({ paths, ...settings }: Config): unknown {
       acquisition_path: paths.acquisitionFile,
       acquisition_dir: paths.acquisitionFolder,
     },
-    db_config: { ...database, db_path: paths.database },
+    // Beside a server, db_path is its socket.
+    db_config: database.type === 'sqlite' ? { ...database, db_path: paths.database } : database,
     api: {
       client: { ...api.client, credentials_path: paths.credentials },
       server: { ...api.server, profiles_path: paths.profiles },
