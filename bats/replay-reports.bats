@@ -81,3 +81,17 @@ YAML
   run -0 weir -o csv decisions list
   [[ ${lines[0]} == id,* && ${lines[1]} == *203.0.113.9* ]]
 }
+
+@test "a copy of a config folder with the hub's items differs in nothing" {
+  require_shared
+  mkdir live
+  echo '{}' >live/config.yaml
+  export WEIR_CONFIG=$PWD/live/config.yaml
+  weir scenarios install crowdsecurity/ssh-bf --from "$SHARED/hub"
+  cp -r live proposal
+  failed_logins 6 2001:db8::1 >auth.log
+  run -0 weir replay --type syslog --compare proposal auth.log -o csv
+  [[ $output != *2001:db8* ]]
+  run -0 weir replay --type syslog auth.log -o csv
+  [[ $output == *2001:db8::/64* ]]
+}

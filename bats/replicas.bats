@@ -152,6 +152,10 @@ share_their_work() {
   with_replicas postgres
   grep db_config a/config.yaml >>config.yaml
   export WEIR_CONFIG=$PWD/config.yaml
+  # A check makes no table.
+  weir run -t
+  run -1 weir db copy --to sqlite.yaml --force
+  [[ $output == *'Weir has stored nothing there'* ]]
   run -0 weir db copy --from sqlite.yaml
   [[ $output == 'Copied 1 alert, 1 decision, 1 bouncer, '*' at PostgreSQL '* ]]
   run -1 weir db copy --from sqlite.yaml

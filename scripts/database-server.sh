@@ -27,7 +27,8 @@ if [[ $kind == postgres ]]; then
   exec "${as[@]}" postgres -D data -h 127.0.0.1 -p "$port" -k "$folder" -c "fsync=${DATABASE_FSYNC:-off}" -c max_connections=300 "${tls[@]}"
 fi
 
-options=(--no-defaults "--datadir=$folder/data" --innodb-log-file-size=16M --skip-name-resolve)
+# A server that starts deletes the temporary tables that it finds, even those of another.
+options=(--no-defaults "--datadir=$folder/data" "--tmpdir=$folder" --innodb-log-file-size=16M --skip-name-resolve)
 [[ -d data ]] || "${as[@]}" mariadb-install-db "${options[@]}" --skip-test-db >/dev/null
 for host in localhost 127.0.0.1; do echo "grant all on *.* to weir@'$host' identified by 'weir-test' with grant option;"; done >init.sql
 [[ ! -f server.crt ]] || tls=("--ssl-cert=$folder/server.crt" "--ssl-key=$folder/server.key" "--ssl-ca=$folder/ca.crt")

@@ -4,6 +4,8 @@ import { describeSetup, loadWholeSetup } from '../engine/agent/setup.js';
 import { checkAgentSettings } from '../engine/haproxy-service.js';
 import { notificationFaults } from '../engine/notifications/channel-check.js';
 import { scriptFaults } from '../engine/scripts/script-service.js';
+import { isShared } from '../store/location.js';
+import { isStoreUpToDate } from '../store/store.js';
 import { counted } from '../text/terminal.js';
 import type { Invocation } from './invocation.js';
 
@@ -15,7 +17,8 @@ export async function checkConfig(invocation: Invocation): Promise<void> {
     await new Certificates().prepare(config.api.server.tls);
   }
   if (config.crowdsec_service.enable) remoteApiOf(config);
-  await invocation.store();
+  if (!config.api.server.enable || !isShared(config) || (await isStoreUpToDate(config)))
+    await invocation.store();
   const setup = await loadWholeSetup(config, { clock, logger });
   for (const { definition } of setup.intakes) {
     const obstacle = await definition.source.obstacle?.();

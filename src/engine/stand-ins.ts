@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import type { Paths } from '../config/config.js';
 import { isWithin, realPathOf } from '../hub/confinement.js';
 import type { RuleFile } from '../rules/rule-files.js';
@@ -42,7 +42,7 @@ function stemOf(path: string): string {
 function rivalOf({ path, stage }: RuleFile, { hubFolder, dataFolder }: Paths): Rival | undefined {
   const target = realPathOf(path);
   if (!target) return undefined;
-  const isFromHub = isWithin(realPathOf(hubFolder) ?? hubFolder, target);
+  const isFromHub = isWithin(realPathOf(hubFolder) ?? hubFolder, target) || isInAnyHub(target);
   const rules = readYamlFile(path, () => undefined)
     .map(({ value }) => value)
     .filter(isYamlMap);
@@ -50,4 +50,13 @@ function rivalOf({ path, stage }: RuleFile, { hubFolder, dataFolder }: Paths): R
   const lacksList = lists.some(({ dest_file: name }) => !existsSync(join(dataFolder, String(name))));
   if (isFromHub && !stage && lacksList) return undefined;
   return { isFromHub, stem: stemOf(path), names: rules.map(({ name }) => basename(String(name))) };
+}
+
+/** The links in a copy of a config folder still lead to the original's hub. */
+function isInAnyHub(path: string): boolean {
+  const folder = dirname(path);
+  return (
+    folder !== path &&
+    ((basename(folder) === 'hub' && existsSync(join(folder, '.index.json'))) || isInAnyHub(folder))
+  );
 }

@@ -83,9 +83,10 @@ export class Search {
     const idsOf = (covers: boolean) =>
       this.decisionRows.select('id').where(containment('network', { network, covers }));
     const isCrowded = await idsOf(false).limit(1).offset(MAX_SORTED_MATCHES).executeTakeFirst();
-    if (!isCrowded) return sql`decisions.id in ${idsOf(true).unionAll(idsOf(false))}`;
+    const [id, key] = [sql.ref('decisions.id'), sql.ref('decisions.network')];
+    if (!isCrowded) return sql`${id} in ${idsOf(true).unionAll(idsOf(false))}`;
     const [first, last] = networkKeyRange(network);
-    return sql`(coalesce(decisions.network, '') between ${first} and ${last} or decisions.id in ${idsOf(true)})`;
+    return sql`(coalesce(${key}, '') between ${first} and ${last} or ${id} in ${idsOf(true)})`;
   }
 
   /** The digests say which alerts have such a decision, and a later alert's decisions have later ids. */

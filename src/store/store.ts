@@ -11,7 +11,7 @@ import { Database } from './database.js';
 import { Decisions } from './decisions.js';
 import { isShared, ownLocation, type StoreLocation } from './location.js';
 import { Machines } from './machines.js';
-import { migrate, schemaVersion } from './migrations.js';
+import { MIGRATIONS, migrate, schemaVersion } from './migrations.js';
 import { Outbox } from './outbox.js';
 import { Records } from './records.js';
 import { Retention } from './retention.js';
@@ -72,9 +72,16 @@ export async function nameOfStore(location: StoreLocation): Promise<string> {
     : location.paths.database;
 }
 
+/** Whether opening the store would change nothing. A check must not bring a shared one past what other replicas can read. */
+export async function isStoreUpToDate(location: StoreLocation): Promise<boolean> {
+  if (!isShared(location) && !existsSync(location.paths.database)) return false;
+  const db = await connectToStore(location, { migrates: false });
+  return (await schemaVersion(db).finally(() => db.destroy())) >= MIGRATIONS.length;
+}
+
 export async function connectToStore(
   location: StoreLocation,
-  { mustExist = false } = {},
+  { mustExist = false, migrates = true } = {},
 ): Promise<Database['db']> {
   const { paths, db_config: settings } = location;
   let db: Database['db'] | undefined;
@@ -84,7 +91,7 @@ export async function connectToStore(
     else if (!mustExist || existsSync(paths.database)) db = connectToSqlite(paths.database, settings.use_wal);
     if (!db || (mustExist && (await schemaVersion(db)) === 0))
       throw new UserError('Weir has stored nothing there');
-    await migrate(db);
+    if (migrates) await migrate(db);
     return db;
   } catch (error) {
     await db?.destroy();

@@ -9,6 +9,7 @@ import { MAX_SORTED_MATCHES } from '../../src/store/search.js';
 import { LIFETIME_MILLIS, MAX_SECRETS } from '../../src/store/sessions.js';
 import { connectToSqlite } from '../../src/store/sqlite.js';
 import { addresses, DAY, HOUR, START, StoreRig } from '../store/store-rig.js';
+import { BACKEND } from '../support/backend.js';
 
 function attack(rig: StoreRig, value: string, scenario: string, country?: string): Alert {
   return rig.alert(
@@ -142,30 +143,37 @@ describe('counts', () => {
   });
 });
 
-test('the alerts of an older database get the digests that new ones would', async () => {
-  const recent = await filled();
-  await recent.store.alerts.add(addresses(600).map((value) => attack(recent, value, 'more than a page')));
-  const rig = new StoreRig();
-  const db = connectToSqlite(rig.path, true);
-  onTestFinished(() => db.destroy());
-  await migrate(
-    db,
-    MIGRATIONS.slice(
-      0,
-      MIGRATIONS.findIndex(({ name }) => name === 'dashboard'),
-    ),
-  );
-  await sql`attach ${recent.path} as recent`.execute(db);
-  await sql`insert into alerts select * from recent.alerts`.execute(db);
-  await sql`insert into decisions select * from recent.decisions`.execute(db);
-  rig.store = await rig.connect();
-  const digestsIn = async (schema: string): Promise<object[]> => {
-    const rows = await db.withSchema(schema).selectFrom('alert_digests').selectAll().orderBy('id').execute();
-    return rows.map((row) => ({ ...row, terms: row.terms.split('\n').filter(Boolean).sort() }));
-  };
-  expect(await digestsIn('main')).toEqual(await digestsIn('recent'));
-  expect(await found(rig, { q: 'NZ' })).toEqual(['192.0.2.0/24']);
-});
+// Servers came after the digests, so only a file can be older.
+if (BACKEND === 'sqlite')
+  test('the alerts of an older database get the digests that new ones would', async () => {
+    const recent = await filled();
+    await recent.store.alerts.add(addresses(600).map((value) => attack(recent, value, 'more than a page')));
+    const rig = new StoreRig();
+    const db = connectToSqlite(rig.path, true);
+    onTestFinished(() => db.destroy());
+    await migrate(
+      db,
+      MIGRATIONS.slice(
+        0,
+        MIGRATIONS.findIndex(({ name }) => name === 'dashboard'),
+      ),
+    );
+    await sql`attach ${recent.path} as recent`.execute(db);
+    await sql`insert into alerts select * from recent.alerts`.execute(db);
+    await sql`insert into decisions select * from recent.decisions`.execute(db);
+    rig.store = await rig.connect();
+    const digestsIn = async (schema: string): Promise<object[]> => {
+      const rows = await db
+        .withSchema(schema)
+        .selectFrom('alert_digests')
+        .selectAll()
+        .orderBy('id')
+        .execute();
+      return rows.map((row) => ({ ...row, terms: row.terms.split('\n').filter(Boolean).sort() }));
+    };
+    expect(await digestsIn('main')).toEqual(await digestsIn('recent'));
+    expect(await found(rig, { q: 'NZ' })).toEqual(['192.0.2.0/24']);
+  });
 
 describe('sessions', () => {
   test('a link that several race for gives one session, and neither is stored', async () => {

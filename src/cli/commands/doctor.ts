@@ -5,6 +5,8 @@ import { diagnose, orFault } from '../../engine/doctor/diagnosis.js';
 import { type Finding, findingsOf, type Patient } from '../../engine/doctor/finding.js';
 import type { Bouncer } from '../../model/clients.js';
 import { hasUnit } from '../../setup/service-unit.js';
+import { isShared } from '../../store/location.js';
+import { isStoreUpToDate } from '../../store/store.js';
 import { counted } from '../../text/terminal.js';
 import { describeError, errorCode, UserError } from '../../text/user-error.js';
 import { isDaemonRunning } from '../daemon-presence.js';
@@ -82,9 +84,10 @@ async function checkDaemon(
 }
 
 async function readBouncers(invocation: Invocation): Promise<Bouncer[]> {
-  const { api, paths, db_config: database } = invocation.config;
+  const { config } = invocation;
+  if (!config.api.server.enable) return [];
   // Opening the store would create it.
-  if (!api.server.enable || (database.type === 'sqlite' && !existsSync(paths.database))) return [];
+  if (!(isShared(config) ? await isStoreUpToDate(config) : existsSync(config.paths.database))) return [];
   return (await invocation.store()).bouncers.list();
 }
 
