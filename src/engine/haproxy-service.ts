@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadHosts } from '../config/hosts-folder.js';
 import type { RemediationSettings } from '../config/remediation-schema.js';
@@ -24,6 +23,7 @@ import type { Responder } from '../remediation/spop/session.js';
 import { counted } from '../text/terminal.js';
 import { UserError } from '../text/user-error.js';
 import { type OnError, rethrow } from '../yaml/documents.js';
+import { countryDatabaseOf } from './country-database.js';
 import { type FeedParts, type OpenFeed, openFeed, reportUsage } from './haproxy-feed.js';
 
 export interface HaproxyParts extends FeedParts {
@@ -127,7 +127,7 @@ export class HaproxyService {
 
   private async countriesFor(settings: RemediationSettings): Promise<CountryLookup | undefined> {
     const { dataFolder, clock, logger } = this.parts;
-    const path = settings.city_database_path || [join(dataFolder, 'GeoLite2-City.mmdb')].find(existsSync);
+    const path = countryDatabaseOf(settings, dataFolder);
     if (!path) return undefined;
     if (path !== this.countries?.path) {
       const { countriesIn } = await import('../remediation/countries.js');

@@ -14,6 +14,7 @@ export const SEVERITIES = [
   'info',
   'debug',
 ] as const;
+export type Severity = (typeof SEVERITIES)[number];
 
 export type Texts = Record<string, string | undefined>;
 
@@ -27,7 +28,7 @@ export interface MatchedRule {
   message: string;
   logData: string;
   tags: readonly string[];
-  severity: (typeof SEVERITIES)[number];
+  severity: Severity;
   isDisruptive: boolean;
   /** Such as `ARGS_GET.id`. */
   zones: string[];

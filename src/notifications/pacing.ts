@@ -1,4 +1,5 @@
 import type { Backlog } from '../store/outbox.js';
+import { isJson } from '../text/json.js';
 import type { ChannelSettings } from './channel-files.js';
 
 /** How long a batch that is short of `group_threshold` waits without a `group_wait`. */
@@ -43,13 +44,4 @@ export function retryMillis(failures: number, retryAfterMillis = 0): number {
  */
 export function takesSeveral(textOfFirst: string, textOfAll: string): boolean {
   return textOfAll.length > textOfFirst.length && (isJson(textOfAll) || !isJson(textOfFirst));
-}
-
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
 }

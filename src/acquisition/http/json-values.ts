@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { decode } from '../../text/encoding.js';
+import { isJson } from '../../text/json.js';
 import { DEFAULT_MAX_LINE_BYTES, type Split } from '../line-splitter.js';
 import { Refusal } from './refusal.js';
 
@@ -59,13 +60,4 @@ function endOfValue(body: Buffer, start: number): number {
     if (depth === 0 && !isInString) break;
   }
   return at + 1;
-}
-
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
 }

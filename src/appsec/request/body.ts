@@ -1,6 +1,7 @@
+import { isJson } from '../../text/json.js';
 import { type Field, FieldBudget, fieldOf, Overrun } from './fields.js';
 import { formFields } from './form.js';
-import { isValidJson, jsonFields } from './json.js';
+import { jsonFields } from './json.js';
 import { multipartParts, Parameters } from './multipart.js';
 import { readXml } from './xml.js';
 
@@ -64,7 +65,7 @@ export class Body {
       this.hasFault ||= !isBalanced;
     } else if (processor === 'JSON') {
       this.arguments = this.arguments.concat(jsonFields(bytes, budget));
-      this.hasFault ||= !isValidJson(bytes);
+      this.hasFault ||= !isJson(bytes);
     }
   }
 

@@ -53,15 +53,6 @@ export function jsonFields(bytes: string, budget: FieldBudget): Field[] {
   return fields;
 }
 
-export function isValidJson(bytes: string): boolean {
-  try {
-    JSON.parse(bytes);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
 function isQuote(char: string | undefined): boolean {
   return char === '"' || char === "'";
 }

@@ -1,19 +1,8 @@
+import type { Severity } from '../../model/interruption.js';
 import type { Place } from '../../yaml/place.js';
 import type { Processor } from '../request/body.js';
 import type { Condition } from './condition.js';
 import type { Template } from './macros.js';
-
-export const SEVERITIES = [
-  'emergency',
-  'alert',
-  'critical',
-  'error',
-  'warning',
-  'notice',
-  'info',
-  'debug',
-] as const;
-export type Severity = (typeof SEVERITIES)[number];
 
 /** What a SecLang rule's `ctl` changes for the rest of one request. */
 export type Control = { processor: Processor } | { removes: RuleTest };

@@ -1,9 +1,10 @@
+import { SEVERITIES } from '../../model/interruption.js';
 import type { Place } from '../../yaml/place.js';
 import { PROCESSORS } from '../request/body.js';
 import { halvesOf } from '../request/fields.js';
 import { known } from './condition.js';
 import { compileTemplate } from './macros.js';
-import { type Control, type Rule, type RuleTest, SEVERITIES } from './rule.js';
+import type { Control, Rule, RuleTest } from './rule.js';
 import { actionsOf } from './seclang-syntax.js';
 
 type Writable<T> = { -readonly [Key in keyof T]: T[Key] };

@@ -1,9 +1,10 @@
 import { z } from 'zod';
+import type { Severity } from '../../model/interruption.js';
 import { flag, ignored, list, oneOf, section, text } from '../../yaml/schema.js';
 import { bytesOf } from '../byte-strings.js';
 import { type Condition, compileCondition, known } from './condition.js';
 import type { OperatorContext } from './operators.js';
-import { type Rule, type Severity, tagOfName } from './rule.js';
+import { type Rule, tagOfName } from './rule.js';
 
 /** `and` over several `or` multiplies them. */
 export const MAX_ALTERNATIVES = 50;

@@ -1,6 +1,6 @@
 import { Float, StringMap, stringMapOf, type Value, type ValueMap } from '../../expr/values.js';
 import type { Alert, Source } from '../../model/alert.js';
-import type { Interruption } from '../../model/interruption.js';
+import type { Interruption, Texts } from '../../model/interruption.js';
 import type { Line } from '../../model/line.js';
 import { Event, Overflow } from '../../rules/event.js';
 import { Time } from '../../time/time.js';
@@ -8,7 +8,6 @@ import { Zone } from '../../time/zone.js';
 
 // Events as they are stored in open buckets. What a release has stored, later ones must read.
 
-type Texts = Record<string, string | undefined>;
 export type StoredTime = [seconds: number, nanos: number, offsetSeconds: number];
 
 export interface StoredLine {

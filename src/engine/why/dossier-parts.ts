@@ -1,11 +1,10 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Config } from '../../config/config.js';
 import { remoteApiOf } from '../../config/credentials.js';
 import { Ranking } from '../../remediation/ranking.js';
 import type { Store } from '../../store/store.js';
 import type { Logger } from '../../text/logger.js';
 import type { Clock } from '../../time/clock.js';
+import { countryDatabaseOf } from '../country-database.js';
 import { localArchive, remoteArchive } from './archives.js';
 import type { DossierParts } from './dossier.js';
 
@@ -16,8 +15,7 @@ export async function dossierPartsFor(
 ): Promise<DossierParts> {
   const { remediation, paths } = config;
   const remote = remoteApiOf(config);
-  const countries =
-    remediation?.city_database_path || [join(paths.dataFolder, 'GeoLite2-City.mmdb')].find(existsSync);
+  const countries = countryDatabaseOf(remediation, paths.dataFolder);
   return {
     archive: remote
       ? remoteArchive(new (await import('../../api/client.js')).ApiClient(remote))

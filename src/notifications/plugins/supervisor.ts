@@ -1,7 +1,7 @@
 import { printable } from '../../text/terminal.js';
 import { MIB } from '../../text/text-file.js';
 import { describeError } from '../../text/user-error.js';
-import { pause } from '../../time/pause.js';
+import { pause, unlessAborted } from '../../time/pause.js';
 import { DeliveryFailure, type NotifierParts } from '../notifier.js';
 import type { Child } from './child.js';
 import { MAX_LINE_BYTES, PluginLog } from './plugin-log.js';
@@ -147,14 +147,4 @@ export class PluginSupervisor {
 
 function quoted(error: unknown): string {
   return printable(describeError(error).slice(0, MAX_LINE_BYTES));
-}
-
-/** The work goes on, since other channels may be waiting for it too. */
-function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    if (signal.aborted) abort();
-    signal.addEventListener('abort', abort);
-    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
-  });
 }
